@@ -1,0 +1,109 @@
+"""A validated table of measurements."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from filmwise.quantities import QUANTITIES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one column of one file was understood."""
+
+    file: str
+    header: str  # as the user wrote it
+    name: str  # its name in the Dataset
+    unit: str  # the unit it was read in
+    how: str = ""  # "unit assumed", "from --set", "derived from p", ...
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a part of the data came from. Only bundled sets have more than a name."""
+
+    name: str
+    points: int
+    path: str = ""
+    citation: str = ""
+    provenance: str = ""
+    caveats: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()  # its values in the `source` column
+    flatters: tuple[str, ...] = ()  # correlations that were probably fitted to these points
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Columns of equal length: float64 with NaN for a blank cell, or text (dtype object).
+
+    In a plain table the columns are as the file has them. Otherwise known quantities carry
+    their symbols, in SI, and the fluid properties are filled in.
+    """
+
+    columns: Mapping[str, np.ndarray]
+    files: np.ndarray  # for each row, the name of its file
+    rows: np.ndarray  # for each row, its number as the user sees it
+    plain: bool = False
+    units: Mapping[str, str] = field(default_factory=dict)
+    looked_up: frozenset[str] = frozenset()  # columns that came wholly from the property source
+    property_sources: Mapping[str, str] = field(default_factory=dict)  # fluid -> source, version
+    readings: tuple[Reading, ...] = ()
+    provenance: tuple[Provenance, ...] = ()
+    notes: tuple[str, ...] = ()
+    grouped_by: str = "rows"  # the column whose groups are held out together
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns or self._default(name) is not None
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """A column, with the quantity's default where the data are silent."""
+        default = self._default(name)
+        if default is None:
+            return self.columns[name]
+        if name not in self.columns:
+            return np.full(len(self), default)
+        return np.where(np.isnan(self.columns[name]), default, self.columns[name])
+
+    def _default(self, name: str) -> float | None:
+        return None if self.plain or name not in QUANTITIES else QUANTITIES[name].default
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A numeric column, all NaN if the data lack it."""
+        return self[name] if name in self else np.full(len(self), np.nan)
+
+    def take(self, which: np.ndarray) -> Dataset:
+        """The rows picked by indices or a mask."""
+        columns = {name: values[which] for name, values in self.columns.items()}
+        return replace(self, columns=columns, files=self.files[which], rows=self.rows[which])
+
+    def with_columns(self, **columns: np.ndarray) -> Dataset:
+        return replace(self, columns={**self.columns, **columns})
+
+    def locate(self, index: int) -> str:
+        return f"{self.files[index]}, row {self.rows[index]}"
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(dict(self.columns))
+
+    def fingerprint(self) -> str:
+        """A hash of the measurements, the same whichever version looked up the properties."""
+        digest = hashlib.sha256()
+        for name in sorted(self.columns.keys() - self.looked_up):
+            values = self.columns[name]
+            text = values.dtype == object
+            digest.update(name.encode())
+            digest.update("\0".join(map(str, values)).encode() if text else values.tobytes())
+        return f"sha256:{digest.hexdigest()}"

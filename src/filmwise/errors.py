@@ -1,0 +1,21 @@
+"""The one error that bad input raises, and the hints that go with it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FilmwiseError(ValueError):
+    """Bad input. The message names the cause and is meant for the user."""
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that `word` most likely misspells."""
+    by_lower_case = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=cutoff)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence to append to an error, or nothing where no name is close."""
+    match = closest(word, known)
+    return f" Did you mean '{match}'?" if match else ""
