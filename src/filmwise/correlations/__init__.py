@@ -1,0 +1,11 @@
+"""The catalogue: one module for a family, one function for a correlation."""
+
+import importlib
+import pkgutil
+
+from filmwise.correlations.catalogue import CATALOGUE, Correlation, Reference
+
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
+
+__all__ = ["CATALOGUE", "Correlation", "Reference"]

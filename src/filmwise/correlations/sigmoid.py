@@ -1,0 +1,46 @@
+"""The sigmoid forms of Gorin's review."""
+
+from filmwise.correlations.catalogue import Reference, correlation
+from filmwise.correlations.geometry import SMOOTH
+from filmwise.graph import Expr, exp, named
+from filmwise.state import State
+
+GORIN_2016 = Reference(
+    "Gorin",
+    2016,
+    title="Condensation inside smooth horizontal tubes: comparison of theoretical solutions and "
+    "experimental data",
+    seen=True,
+)
+
+
+@correlation(reference=GORIN_2016, verified="B", fluids="R134a")
+def ann_sigmoid(
+    s: State,
+    *,
+    b1: float = 2207.661,
+    b2: float = 6.857,
+    b3: float = -0.171,
+    b4: float = -0.37,
+    b5: float = 3.213,
+) -> Expr:
+    """Equation 2 of the review, which its authors distilled from a network trained on R134a.
+
+    They claim 25-50 %. On another laboratory's R134a the review finds it 1.1 to 1.6 times too high.
+    """
+    Nu = b1 / (1 + exp(b2 * s.psi + b3 * s.Re_eq / 10000 + b4 * s.Pr_l + b5))
+    return named("Nu", Nu) * s.k_l / s.d
+
+
+@correlation(
+    reference=GORIN_2016,
+    verified="B",
+    geometry=SMOOTH,
+    start={"b1": 2207.661, "b2": 0, "b3": 6.857, "b4": -0.171, "b5": -0.37, "b6": 3.213},
+)
+def power_sigmoid(
+    s: State, *, b1: float, b2: float, b3: float, b4: float, b5: float, b6: float
+) -> Expr:
+    """A power of Re_eq times a sigmoid. Its fit starts from ann_sigmoid, which is b2 = 0."""
+    Nu = b1 * s.Re_eq**b2 / (1 + exp(b3 * s.psi + b4 * s.Re_eq / 10000 + b5 * s.Pr_l + b6))
+    return named("Nu", Nu) * s.k_l / s.d

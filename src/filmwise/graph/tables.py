@@ -1,0 +1,89 @@
+"""Learned functions that are held as arrays. Each maps inputs (rows, columns) to (rows,)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """The mean of several networks with tanh hidden layers and one linear output."""
+
+    weights: tuple[np.ndarray, ...]  # for each layer: (members, inputs, outputs)
+    biases: tuple[np.ndarray, ...]  # for each layer: (members, outputs)
+
+    def members(self, inputs: np.ndarray) -> np.ndarray:
+        signal = inputs
+        for weights, biases in zip(self.weights[:-1], self.biases[:-1], strict=True):
+            signal = np.tanh(signal @ weights + biases[:, None, :])
+        return (signal @ self.weights[-1])[:, :, 0] + self.biases[-1]
+
+    def __call__(self, inputs: np.ndarray) -> np.ndarray:
+        return self.members(inputs).mean(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Disagreement(Ensemble):
+    """The standard deviation among an ensemble's members."""
+
+    def __call__(self, inputs: np.ndarray) -> np.ndarray:
+        return self.members(inputs).std(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Nearest:
+    """The squared distance to the nearest centre."""
+
+    centres: np.ndarray  # (centres, inputs)
+
+    def __call__(self, inputs: np.ndarray) -> np.ndarray:
+        return _squared_distances(inputs, self.centres).min(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A weighted sum of Gaussian bumps: the mean of a Gaussian process."""
+
+    centres: np.ndarray  # (centres, inputs)
+    lengths: np.ndarray  # (inputs,)
+    heights: np.ndarray  # (centres,)
+
+    def __call__(self, inputs: np.ndarray) -> np.ndarray:
+        distances = _squared_distances(inputs / self.lengths, self.centres / self.lengths)
+        return np.exp(-distances / 2) @ self.heights
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """A sum of regression trees, their nodes in one list. Children follow their parent."""
+
+    roots: np.ndarray
+    feature: np.ndarray
+    threshold: np.ndarray
+    left: np.ndarray  # a leaf points to itself
+    right: np.ndarray
+    value: np.ndarray
+
+    def __call__(self, inputs: np.ndarray) -> np.ndarray:
+        rows = np.arange(len(inputs))
+        total = np.zeros(len(inputs))
+        for root in self.roots:
+            at = np.full(len(inputs), root)
+            while True:
+                below = inputs[rows, self.feature[at]] <= self.threshold[at]
+                onward = np.where(below, self.left[at], self.right[at])
+                if not (onward > at).any():
+                    break
+                at = np.maximum(at, onward)
+            total += self.value[at]
+        return np.where(np.isnan(inputs).any(axis=1), np.nan, total)
+
+
+def _squared_distances(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    cross = points @ (-2 * centres.T)
+    cross += (centres**2).sum(axis=1)
+    cross += (points**2).sum(axis=1)[:, None]
+    return np.maximum(cross, 0.0, out=cross)
+
+
+Table = Ensemble | Nearest | Kernel | Forest

@@ -1,0 +1,95 @@
+"""Reading and rewriting expression graphs."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+
+from filmwise.graph.expr import Constant, Expr, Value, constant, node, number
+
+LOOPS = ("solve", "minimise")
+
+
+def walk(*outputs: Expr, stop: Callable[[Expr], bool] | None = None) -> list[Expr]:
+    """Every node once, each after its arguments, not looking inside those where `stop` holds."""
+    order: list[Expr] = []
+    seen: set[Expr] = set()
+    pending = [(output, False) for output in reversed(outputs)]
+    while pending:
+        current, expanded = pending.pop()
+        if expanded:
+            order.append(current)
+        elif current not in seen:
+            seen.add(current)
+            pending.append((current, True))
+            if not (stop and stop(current)):
+                pending.extend((arg, False) for arg in reversed(current.args))
+    return order
+
+
+def variables(*outputs: Expr) -> tuple[str, ...]:
+    """The columns that are read, in order of appearance."""
+    return tuple(n.data for n in walk(*outputs) if n.op == "variable")
+
+
+def constants(*outputs: Expr) -> dict[str, Constant]:
+    return {n.data.name: n.data for n in walk(*outputs) if n.op == "constant"}
+
+
+def rewrite(
+    output: Expr, change: Callable[[Expr], Expr], stop: Callable[[Expr], bool] | None = None
+) -> Expr:
+    """Apply `change` to every node, leaves first. Nodes where `stop` holds stay as they are."""
+    new: dict[Expr, Expr] = {}
+    for old in walk(output, stop=stop):
+        if stop and stop(old):
+            new[old] = old
+        else:
+            args = tuple(new[arg] for arg in old.args)
+            new[old] = change(old if args == old.args else node(old.op, *args, data=old.data))
+    return new[output]
+
+
+def substitute(output: Expr, replacements: Mapping[Expr, Value]) -> Expr:
+    """Replace leaves. A loop keeps its own trial value."""
+
+    def rebinds(n: Expr) -> bool:
+        return n.op in LOOPS and n.args[1] in replacements
+
+    return rewrite(output, lambda n: number(replacements.get(n, n)), stop=rebinds)
+
+
+def with_constants(output: Expr, values: Mapping[str, float]) -> Expr:
+    """The same equations with other values for the constants."""
+
+    def change(n: Expr) -> Expr:
+        if n.op == "constant" and n.data.name in values:
+            return constant(n.data.name, values[n.data.name], n.data.threshold)
+        return n
+
+    return rewrite(output, change)
+
+
+def frozen(output: Expr) -> Expr:
+    """Constants as bare numbers, so that the expression can be a fixed part of another."""
+    return rewrite(output, lambda n: number(n.data.value) if n.op == "constant" else n)
+
+
+def frontier(outputs: Iterable[Expr], changing: Collection[Expr]) -> list[Expr]:
+    """The largest parts of `outputs` that stay the same while the leaves `changing` vary.
+
+    A fit or a loop computes these once. Parts that need an inner loop's trial value are not
+    among them.
+    """
+    outputs = list(outputs)
+    depends: dict[Expr, frozenset[Expr]] = {}
+    for n in walk(*outputs):
+        if n in changing or n.op == "trial":
+            depends[n] = frozenset([n])
+        else:
+            depends[n] = frozenset().union(*(depends[arg] for arg in n.args))
+            if n.op in LOOPS:
+                depends[n] -= {n.args[1]}
+    inner_trials = {n.args[1] for n in depends if n.op in LOOPS}
+
+    def steady(n: Expr) -> bool:
+        return not any(leaf in changing or leaf in inner_trials for leaf in depends[n])
+
+    return [n for n in walk(*outputs, stop=steady) if steady(n) and n.op != "number"]

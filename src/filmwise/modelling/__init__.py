@@ -1,0 +1,1 @@
+"""Models, and the learners that fit them."""

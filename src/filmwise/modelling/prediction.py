@@ -1,0 +1,96 @@
+"""A model on a Dataset: its values, its intervals and which rows lie within its range."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from filmwise.data import Source, Table, open_tables, read
+from filmwise.data.dataset import Dataset
+from filmwise.errors import FilmwiseError
+from filmwise.graph import Expr, evaluate
+from filmwise.modelling.evaluation import assuming_dT, predictions, reads
+from filmwise.modelling.model import Model
+from filmwise.quantities import QUANTITIES
+
+# A bound typed in other units, or a group computed twice, may differ in its last digits.
+ROUNDING = 1e-9
+
+
+def read_conditions(
+    model: Model,
+    sources: Sequence[Source],
+    *,
+    sheet: str | None = None,
+    set: Mapping[str, str | float] | None = None,
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
+) -> tuple[list[Table], Dataset]:
+    """Read data the way that the model's training data were read."""
+    tables = open_tables(sources, sheet=sheet)
+    data = read(
+        tables,
+        plain=model.plain,
+        target=None,
+        needs=[name for name in model.inputs if model.plain or name not in QUANTITIES],
+        settings=set or {},
+        columns=columns or {},
+        skip_bad_rows=skip_bad_rows,
+    )
+    check_units(model, data)
+    return tables, data
+
+
+def check_units(model: Model, data: Dataset) -> None:
+    for name, unit in model.units.items():
+        converted = not model.plain and name in QUANTITIES
+        if unit and not converted and data.units.get(name, "") not in ("", unit):
+            raise FilmwiseError(
+                f"{model.name} was fitted with '{name}' in {unit}, but these data have it in "
+                f"{data.units[name]}. Such columns are not converted."
+            )
+
+
+def values(model: Model, data: Dataset) -> np.ndarray:
+    constants = {name: estimate.value for name, estimate in model.constants.items()}
+    return predictions(model.expression, data, model.target, constants)
+
+
+def row_values(expressions: Sequence[Expr], data: Dataset) -> np.ndarray:
+    """An array (expressions, rows) at each row's own conditions, with no averaging or solving."""
+    found = evaluate(expressions, {name: data.numbers(name) for name in reads(*expressions)})
+    return np.broadcast_to(found, (len(expressions), len(data)))
+
+
+def fits_geometry(geometry: Expr | None, data: Dataset) -> np.ndarray:
+    if geometry is None or data.plain:
+        return np.ones(len(data), dtype=bool)
+    return row_values([geometry], data)[0] > 0
+
+
+def in_range(model: Model, data: Dataset, predicted: np.ndarray) -> np.ndarray:
+    inside = fits_geometry(model.geometry, data) & np.isfinite(predicted)
+    found = row_values([r.expression for r in model.ranges], _balanced(model, data, predicted))
+    for limits, value in zip(model.ranges, found, strict=True):
+        inside &= ~(value < limits.low - ROUNDING * abs(limits.low))
+        inside &= ~(value > limits.high + ROUNDING * abs(limits.high))
+    return inside
+
+
+def interval(model: Model, data: Dataset, predicted: np.ndarray) -> np.ndarray | None:
+    """An array (low and high, rows), if the model has a calibrated band."""
+    if model.band is None:
+        return None
+    half_width = row_values([model.band.half_width], _balanced(model, data, predicted))[0]
+    steps = np.array([-half_width, half_width])
+    with np.errstate(over="ignore"):
+        return predicted * np.exp(steps) if model.band.relative else predicted + steps
+
+
+def _balanced(model: Model, data: Dataset, predicted: np.ndarray) -> Dataset:
+    """The data with dT and q both filled in, from the model's own h."""
+    if data.plain or model.target != "h":
+        return data
+    dT, q = assuming_dT(data)["dT"], data.numbers("q")
+    return data.with_columns(
+        dT=np.where(np.isnan(dT), q / predicted, dT), q=np.where(np.isnan(q), dT * predicted, q)
+    )

@@ -1,0 +1,30 @@
+"""Catalogue entries as models."""
+
+from functools import cache
+
+from filmwise.correlations import CATALOGUE
+from filmwise.errors import FilmwiseError
+from filmwise.modelling.model import Estimate, Model, Range
+from filmwise.state import State
+
+
+@cache
+def published(name: str) -> Model:
+    entry, s = CATALOGUE[name], State()
+    values = {n: c.value for n, c in entry.constants.items() if c.value is not None}
+    if entry.is_form:
+        lacking = ", ".join(n for n in entry.constants if n not in values)
+        raise FilmwiseError(
+            f"{name} has no published value for {lacking}. "
+            f"Fit it first: filmwise fit {name} DATA --out model.json"
+        )
+    return Model(
+        name=name,
+        kind="published",
+        target=entry.target,
+        expression=entry.expression,
+        constants={n: Estimate(value, published=value) for n, value in values.items()},
+        ranges=tuple(Range(n, getattr(s, n), *limits) for n, limits in entry.valid.items()),
+        geometry=entry.geometry.holds(s),
+        built_on=(name,),
+    )

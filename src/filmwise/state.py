@@ -1,0 +1,225 @@
+"""Measured conditions and fluid properties, and the groups that are made of them."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, Generic, Literal, TypeVar
+
+from filmwise.graph import (
+    Expr,
+    Value,
+    exp,
+    log,
+    named,
+    node,
+    number,
+    rewrite,
+    root,
+    sqrt,
+    substitute,
+    variable,
+    variables,
+)
+from filmwise.quantities import QUANTITIES
+
+g = 9.80665  # m/s2
+
+Given = Literal["dT", "q"]
+S = TypeVar("S")
+
+
+class Group(Generic[S]):
+    """A quantity computed from others. Its docstring is its entry in the nomenclature."""
+
+    def __init__(self, formula: Callable[[S], Expr]) -> None:
+        self.formula = formula
+        self.description = (formula.__doc__ or "").rstrip(".")
+
+    def __get__(self, state: S, owner: Any = None) -> Expr:
+        return named(self.formula.__name__, self.formula(state))
+
+
+class State:
+    """Any quantity or group as an expression: `State().Re_l`, or `State(x=0.5).Re_l`."""
+
+    def __init__(self, **replaced: Value) -> None:
+        self._replaced = replaced
+
+    def __getattr__(self, name: str) -> Expr:
+        if name not in QUANTITIES:
+            raise AttributeError(f"'{name}' is neither a quantity nor a group")
+        return number(self._replaced[name]) if name in self._replaced else variable(name)
+
+    def at(self, **replaced: Value) -> "State":
+        return State(**{**self._replaced, **replaced})
+
+    @Group
+    def p_r(s) -> Expr:
+        """Reduced pressure."""
+        return s.p / s.p_crit
+
+    @Group
+    def drho(s) -> Expr:
+        """Liquid less vapour density, kg/m3."""
+        return s.rho_l - s.rho_v
+
+    @Group
+    def Pr_l(s) -> Expr:
+        """Prandtl number of the liquid."""
+        return s.mu_l * s.cp_l / s.k_l
+
+    @Group
+    def Pr_v(s) -> Expr:
+        """Prandtl number of the vapour."""
+        return s.mu_v * s.cp_v / s.k_v
+
+    @Group
+    def Re_lo(s) -> Expr:
+        """Reynolds number with the whole flow as liquid."""
+        return s.G * s.d / s.mu_l
+
+    @Group
+    def Re_l(s) -> Expr:
+        """Reynolds number of the liquid flowing alone."""
+        return s.Re_lo * (1 - s.x)
+
+    @Group
+    def Re_vo(s) -> Expr:
+        """Reynolds number with the whole flow as vapour."""
+        return s.G * s.d / s.mu_v
+
+    @Group
+    def Re_v(s) -> Expr:
+        """Reynolds number of the vapour flowing alone."""
+        return s.Re_vo * s.x
+
+    @Group
+    def Re_eq(s) -> Expr:
+        """Equivalent Reynolds number of Akers."""
+        return s.Re_lo * ((1 - s.x) + s.x * sqrt(s.rho_l / s.rho_v))
+
+    @Group
+    def Xtt(s) -> Expr:
+        """Martinelli parameter, both phases turbulent."""
+        return ((1 - s.x) / s.x) ** 0.9 * sqrt(s.rho_v / s.rho_l) * (s.mu_l / s.mu_v) ** 0.1
+
+    @Group
+    def J_v(s) -> Expr:
+        """Dimensionless vapour velocity."""
+        return s.x * s.G / sqrt(g * s.d * s.rho_v * s.drho)
+
+    @Group
+    def Z(s) -> Expr:
+        """Shah's correlating parameter."""
+        return (1 / s.x - 1) ** 0.8 * s.p_r**0.4
+
+    @Group
+    def Fr_lo(s) -> Expr:
+        """Froude number with the whole flow as liquid."""
+        return s.G**2 / (s.rho_l**2 * g * s.d)
+
+    @Group
+    def We_vo(s) -> Expr:
+        """Weber number with the whole flow as vapour."""
+        return s.G**2 * s.d / (s.rho_v * s.sigma)
+
+    @Group
+    def Su_vo(s) -> Expr:
+        """Suratman number of the vapour."""
+        return s.rho_v * s.sigma * s.d / s.mu_v**2
+
+    @Group
+    def Ga(s) -> Expr:
+        """Galileo number."""
+        return g * s.rho_l * s.drho * s.d**3 / s.mu_l**2
+
+    @Group
+    def Ga0(s) -> Expr:
+        """Galileo number without buoyancy."""
+        return g * s.rho_l**2 * s.d**3 / s.mu_l**2
+
+    @Group
+    def Ja(s) -> Expr:
+        """Jakob number."""
+        return s.cp_l * s.dT / s.h_lv
+
+    @Group
+    def Bo(s) -> Expr:
+        """Boiling number."""
+        return s.q / (s.G * s.h_lv)
+
+    @Group
+    def h_lo(s) -> Expr:
+        """Dittus-Boelter coefficient with the whole flow as liquid, W/(m2 K)."""
+        return 0.023 * s.Re_lo**0.8 * s.Pr_l**0.4 * s.k_l / s.d
+
+    @Group
+    def h_l(s) -> Expr:
+        """Dittus-Boelter coefficient of the liquid flowing alone, W/(m2 K)."""
+        return 0.023 * s.Re_l**0.8 * s.Pr_l**0.4 * s.k_l / s.d
+
+    @Group
+    def N(s) -> Expr:
+        """Nusselt's scale of h for a laminar film, W/(m2 K)."""
+        return (g * s.rho_l * s.drho * s.k_l**3 * s.h_lv / (s.mu_l * s.d) / s.dT) ** 0.25
+
+    @Group
+    def rho_h(s) -> Expr:
+        """Homogeneous density, kg/m3."""
+        return 1 / (s.x / s.rho_v + (1 - s.x) / s.rho_l)
+
+    @Group
+    def a_zivi(s) -> Expr:
+        """Zivi's void fraction."""
+        return 1 / (1 + (1 - s.x) / s.x * (s.rho_v / s.rho_l) ** (2 / 3))
+
+    @Group
+    def a_smith(s) -> Expr:
+        """Smith's void fraction."""
+        r = (1 - s.x) / s.x
+        slip = 0.4 + 0.6 * sqrt((s.rho_l / s.rho_v + 0.4 * r) / (1 + 0.4 * r))
+        return 1 / (1 + r * s.rho_v / s.rho_l * slip)
+
+    @Group
+    def a_butterworth(s) -> Expr:
+        """Butterworth's void fraction."""
+        ratios = (s.rho_v / s.rho_l) ** 0.36 * (s.mu_l / s.mu_v) ** 0.07
+        return 1 / (1 + 0.28 * ((1 - s.x) / s.x) ** 0.64 * ratios)
+
+    @Group
+    def psi(s) -> Expr:
+        """Capillary number of the liquid, with Butterworth's void fraction."""
+        return s.G * (1 - s.x) * s.mu_l / (s.rho_l * (1 - s.a_butterworth) * s.sigma)
+
+
+GROUPS = {name: item.description for name, item in vars(State).items() if isinstance(item, Group)}
+
+
+def balanced(h: Expr) -> Expr:
+    """Mark a heat transfer coefficient, so that it can find dT from q, or q from dT, itself."""
+    return node("balanced", h)
+
+
+@lru_cache(maxsize=256)
+def close_balance(expression: Expr, given: Given) -> Expr:
+    """Make `expression` read only the `given` one of dT and q.
+
+    A marked coefficient that needs the other solves q = h dT with its own h. Taking the other
+    from the measured h would leak the answer into the prediction.
+    """
+    s = State()
+    lacking = "q" if given == "dT" else "dT"
+
+    def close(n: Expr) -> Expr:
+        if n.op != "balanced":
+            return n
+        h = n.args[0]
+        if lacking not in variables(h):
+            return h
+
+        def h_assuming(ln_h: Expr) -> Expr:
+            implied = s.dT * exp(ln_h) if given == "dT" else s.q / exp(ln_h)
+            return substitute(h, {variable(lacking): named(lacking, implied)})
+
+        return h_assuming(root("ln_h", lambda ln_h: ln_h - log(h_assuming(ln_h)), -5, 20))
+
+    return rewrite(expression, close)
