@@ -1,88 +1,123 @@
-"""A fluid and its saturation properties, straight from CoolProp."""
+"""A fluid: its constants, and its saturation properties at any number of temperatures."""
 
-import re
-from collections.abc import Iterable
-from functools import cache
-from importlib.metadata import version
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from filmwise.errors import FilmwiseError, suggestion
+from filmwise.saturation.cache import cached
+from filmwise.saturation.cells import evaluate_cubics, fit_cubics
+from filmwise.saturation.names import canonical_name
+from filmwise.saturation.panels import SMALLEST_SCALE, Array, Panels, fit_panels
 
-Array = NDArray[np.float64]
 PROPERTIES = (
     *("p", "p_crit", "rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v"),
     *("cp_l", "cp_v", "sigma", "h_lv", "glide", "hydrocarbon"),
 )
-_OUTPUTS = {"p": "P", "rho": "D", "mu": "V", "k": "L", "cp": "C", "sigma": "I"}
 
 
 class Fluid:
-    def __init__(self, name: str) -> None:
-        from CoolProp.CoolProp import PropsSI
+    """Each value comes from the fastest of three that holds there: cubics, panels, the source."""
 
+    def __init__(self, name: str) -> None:
+        stored = cached(f"fluid-{name}", lambda: _tabulate(name))
         self.name = name
-        self.T_min: float = PropsSI("Tmin", name)
-        self.T_crit: float = PropsSI("Tcrit", name)
-        self.p_crit: float = PropsSI("pcrit", name)
-        self.molar_mass: float = PropsSI("M", name)
-        self.source = f"CoolProp {version('CoolProp')}"
-        self.notes: tuple[str, ...] = ("Gaps and errors in CoolProp are not corrected.",)
+        self.T_min: float = stored["T_min"]  # K
+        self.T_crit: float = stored["T_crit"]  # K
+        self.p_crit: float = stored["p_crit"]  # Pa
+        self.molar_mass: float = stored["molar_mass"]  # kg/mol
+        self.source: str = stored["source"]
+        self.notes: tuple[str, ...] = tuple(stored["notes"])
+        self._panels = {name: Panels.from_json(p) for name, p in stored["panels"].items()}
+        self._cubics: dict[str, Array] = {}
+        # The glide is a constant unless it has panels.
+        self._constants = {"p_crit": self.p_crit, "hydrocarbon": stored["hydrocarbon"], "glide": 0}
+
+    def __repr__(self) -> str:
+        return f"Fluid({self.name!r})"
+
+    def __reduce__(self) -> tuple[Callable[[str], "Fluid"], tuple[str]]:
+        return find_fluid, (self.name,)  # a worker process needs the name, not the tables
 
     def saturated(self, T: ArrayLike, names: Iterable[str] = PROPERTIES) -> dict[str, Array]:
-        T = np.asarray(T, dtype=float)
-        T = np.where((self.T_min <= T) & (self.T_crit > T), T, np.nan)
-        return {name: self._property(name, T) + 0 * T for name in names}
+        """Properties in SI at `T` [K]; NaN outside [T_min, T_crit) and where one is unavailable."""
+        names = tuple(names)
+        for name in names:
+            if name not in PROPERTIES:
+                raise FilmwiseError(f"Unknown property '{name}'.{suggestion(name, PROPERTIES)}")
+        given = np.asarray(T, dtype=np.float64)
+        flat = given.ravel()
+        valid = (flat >= self.T_min) & (flat < self.T_crit)
+        curves = self._curves(
+            np.where(valid, flat, np.nan), [name for name in names if name in self._panels]
+        )
+        for name in set(names) - set(curves):
+            curves[name] = np.where(valid, self._constants[name], np.nan)
+        return {name: curves[name].reshape(given.shape) for name in names}
 
     def saturation_temperature(self, p: ArrayLike) -> Array:
-        T = self._ask("T", "P", np.asarray(p, dtype=float), 0)
-        return np.where((self.T_min <= T) & (self.T_crit > T), T, np.nan)
+        """The temperature [K] at which `saturated` gives `p` [Pa]; NaN where there is none."""
+        grid, ln_p_grid = self._vapour_pressure_grid
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ln_p = np.log(np.asarray(p, dtype=np.float64))
+        T = np.interp(ln_p, ln_p_grid, grid, left=np.nan, right=np.nan)
+        slope = np.interp(T, grid, np.gradient(ln_p_grid, grid))
+        T = np.where(self.T_crit > T, T, np.nan)
+        for _ in range(4):  # Newton's method from so fine a grid gains four digits a step
+            miss = np.log(self.saturated(T, ["p"])["p"]) - ln_p
+            T = np.clip(T - miss / slope, self.T_min, np.nextafter(self.T_crit, 0))
+        return np.where(np.abs(miss) < 1e-6, T, np.nan)
 
-    def _property(self, name: str, T: Array) -> Array | float:
-        from CoolProp.CoolProp import get_fluid_param_string
+    @cached_property
+    def _vapour_pressure_grid(self) -> tuple[Array, Array]:
+        panels = self._panels["p"]
+        T = np.linspace(self.T_min, panels.edges[-1], 1024)
+        p = panels(T)
+        known = ~np.isnan(p)
+        # A hair lower at the start, so that rounding cannot exclude T_min itself.
+        p[0] *= 1 - 1e-12
+        return np.append(T[known], self.T_crit), np.log(np.append(p[known], self.p_crit))
 
-        if name == "p_crit":
-            return self.p_crit
-        if name == "hydrocarbon":
-            formula = get_fluid_param_string(self.name, "formula")
-            return float(set(re.findall("[A-Z][a-z]?", formula)) == {"C", "H"})
-        if name == "glide":
-            return self._ask("T", "P", self._ask("P", "T", T, 1), 1) - self._ask(
-                "T", "P", self._ask("P", "T", T, 1), 0
-            )
-        if name == "h_lv":
-            return self._ask("H", "T", T, 1) - self._ask("H", "T", T, 0)
-        return self._ask(_OUTPUTS[name.split("_")[0]], "T", T, int(name.endswith("_v")))
+    def _curves(self, T: Array, names: list[str]) -> dict[str, Array]:
+        for name in set(names) - set(self._cubics):
+            self._cubics[name] = fit_cubics(self._panels[name], SMALLEST_SCALE.get(name, 0.0))
+        low, high = self._panels["p"].edges[[0, -1]]
+        fast = evaluate_cubics([self._cubics[name] for name in names], low, high, T)
+        curves = dict(zip(names, fast, strict=True))
+        valid = ~np.isnan(T)
+        deferred = {}
+        for name, values in curves.items():
+            rows = np.flatnonzero(np.isnan(values) & valid)
+            if rows.size:
+                values[rows] = self._panels[name](T[rows])
+                deferred[name] = rows[self._panels[name].defers(T[rows])]
+        if any(rows.size for rows in deferred.values()):
+            from filmwise.saturation.sources import open_source
 
-    def _ask(self, output: str, given: str, values: Array, quality: int) -> Array:
-        from CoolProp.CoolProp import PropsSI
-
-        try:
-            found = PropsSI(output, given, values.ravel(), "Q", quality, self.name)
-        except ValueError:
-            return np.full(values.shape, np.nan)
-        return np.where(np.isfinite(found), found, np.nan).reshape(values.shape)
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s-]", "", name).lower()
-
-
-@cache
-def _names() -> dict[str, str]:
-    from CoolProp.CoolProp import get_aliases, get_global_param_string
-
-    fluids = get_global_param_string("FluidsList").split(",")
-    return {_key(a): f for f in fluids for a in (f, *get_aliases(f))} | {"steam": "Water"}
+            distinct = np.unique(T[np.concatenate(list(deferred.values()))])
+            exact = open_source(self.name).saturated(distinct)
+            for name, rows in deferred.items():
+                curves[name][rows] = exact[name][np.searchsorted(distinct, T[rows])]
+        return curves
 
 
-def is_fluid(name: str) -> bool:
-    return _key(str(name)) in _names()
-
-
-@cache
 def find_fluid(name: str) -> Fluid:
-    if not is_fluid(name):
-        raise FilmwiseError(f"Unknown fluid '{name}'.{suggestion(name, _names().values())}")
-    return Fluid(_names()[_key(name)])
+    """The fluid that `name` spells: "R-134a", "steam", "фреон-22", a CAS number."""
+    return _fluid(canonical_name(name))
+
+
+_fluid = cache(Fluid)
+
+
+def _tabulate(name: str) -> dict[str, Any]:
+    from filmwise.saturation.sources import open_source
+
+    source = open_source(name)
+    constants = ("T_min", "T_crit", "p_crit", "molar_mass", "hydrocarbon", "notes")
+    return {constant: getattr(source, constant) for constant in constants} | {
+        "source": source.description,
+        "panels": fit_panels(source.saturated, source.T_min, source.T_smooth, source.budget),
+    }

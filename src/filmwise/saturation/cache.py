@@ -1,0 +1,46 @@
+"""A disk cache of JSON values. It only saves time: any failure of it means building again."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from filmwise.errors import FilmwiseError
+from filmwise.files import write_atomically
+
+
+def cached(name: str, build: Callable[[], Any]) -> Any:
+    """What `build` returns, as JSON gives it back, so that a cold run equals a warm one."""
+    folder = os.environ.get("FILMWISE_CACHE") or platformdirs.user_cache_dir("filmwise")
+    path = Path(folder) / f"saturation-{_recipe()}" / name
+    with suppress(OSError):
+        checksum, _, content = path.read_bytes().partition(b"\n")
+        if checksum == _checksum(name, content):
+            return json.loads(content)
+    content = json.dumps(build()).encode()
+    with suppress(FilmwiseError, OSError):
+        write_atomically(path, _checksum(name, content) + b"\n" + content)
+    return json.loads(content)
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    """Covers the name and recipe too, which catches a sound file in the wrong place."""
+    return hashlib.sha256((_recipe() + name).encode() + content).hexdigest().encode()
+
+
+@cache
+def _recipe() -> str:
+    """Changes with the libraries and with this package's code, so no entry can be stale."""
+    digest = hashlib.sha256()
+    for library in ("CoolProp", "thermo", "chemicals"):
+        digest.update(f"{library} {version(library)}".encode())
+    for module in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(module.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,64 @@
+"""Where the numbers come from. Importing this takes seconds, because CoolProp does."""
+
+from functools import cache
+
+from CoolProp import CoolProp
+
+from filmwise.saturation.sources.base import Source
+from filmwise.saturation.sources.blends import Mixture, PseudoPure
+from filmwise.saturation.sources.pure import Pure
+
+# CoolProp's names, where engineers write another.
+_RENAMED = {
+    "CarbonDioxide": "CO2",
+    "DimethylEther": "DME",
+    "IsoButane": "Isobutane",
+    "n-Propane": "Propane",
+    "R1224YDZ": "R1224yd(Z)",
+    "R152A": "R152a",
+    "R227EA": "R227ea",
+    "R236EA": "R236ea",
+    "R236FA": "R236fa",
+    "R365MFC": "R365mfc",
+}
+_FLUIDS = {
+    _RENAMED.get(name, name): name
+    for name in CoolProp.get_global_param_string("FluidsList").split(",")
+}
+# CoolProp's other mixtures are natural gases, whose liquid is nothing like their vapour.
+_MIXTURES = {
+    name.removesuffix(".mix")
+    for name in CoolProp.get_global_param_string("predefined_mixtures").split(",")
+    if name.startswith("R") and name.endswith(".mix")
+} - set(_FLUIDS)
+
+
+@cache
+def open_source(name: str) -> Source:
+    """The source for a canonical name."""
+    if name in _MIXTURES:
+        return Mixture(name)
+    is_pure = CoolProp.get_fluid_param_string(_FLUIDS[name], "pure") == "true"
+    return Pure(_FLUIDS[name]) if is_pure else PseudoPure(_FLUIDS[name])
+
+
+def spellings() -> dict[str, list[str]]:
+    """Every canonical name, with the other names that CoolProp has for it."""
+    fluids = {
+        name: [own, CoolProp.get_fluid_param_string(own, "CAS"), *CoolProp.get_aliases(own)]
+        for name, own in _FLUIDS.items()
+    }
+    return fluids | {name: [f"{name}.mix"] for name in _MIXTURES - set(unusable_blends())}
+
+
+def unusable_blends() -> list[str]:
+    """Blends that CoolProp lists, but lacks a component or a pair's mixing parameters for."""
+    return [name for name in sorted(_MIXTURES) if not _loads(name)]
+
+
+def _loads(blend: str) -> bool:
+    try:
+        CoolProp.AbstractState("HEOS", f"{blend}.mix")
+    except ValueError:
+        return False
+    return True
