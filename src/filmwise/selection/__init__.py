@@ -1,0 +1,1 @@
+"""Scoring models on rows that did not shape them, and choosing among them."""

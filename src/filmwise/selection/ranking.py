@@ -1,0 +1,138 @@
+"""The outcome of a ranking."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from filmwise.data.dataset import Dataset
+from filmwise.modelling.model import Model
+from filmwise.selection.metrics import Scores, scores
+from filmwise.version import __version__
+
+MARKS = {
+    "flattered": "scored on points that probably shaped it",
+    "unverified": "its equations were not checked against any source (level C)",
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """One model. Its arrays have an entry for each row of the ranking's data."""
+
+    model: Model  # fitted to all rows
+    predicted: np.ndarray  # each by a fit that had not seen the row's group
+    deviation: np.ndarray  # per cent
+    scores: Scores
+    interval: tuple[float, float] | None  # 95 %, on the mean deviation
+    tied: bool  # cannot be told from the best
+    in_range: np.ndarray | None  # None: no range is published
+    band: np.ndarray | None = None  # (low and high, rows): the prediction intervals
+    fitted_deviation: float | None = None
+    shuffled_deviation: float | None = None
+    interval_coverage: float | None = None
+    dT_span: tuple[float, float] | None = None  # the mean deviation if dT were 1 K, and 10 K
+    marks: tuple[str, ...] = ()  # keys of MARKS
+
+    @property
+    def name(self) -> str:
+        return self.model.name
+
+    def row(self) -> dict[str, Any]:
+        """Its line of the table: flat, and plain JSON."""
+        inside = self.deviation[:0] if self.in_range is None else self.deviation[self.in_range]
+        low, high = self.interval or (None, None)
+        at_1, at_10 = self.dT_span or (None, None)
+        return {
+            "model": self.name,
+            "kind": self.model.kind,
+            **asdict(self.scores),
+            "mean_deviation_low": low,
+            "mean_deviation_high": high,
+            "tied": self.tied,
+            "in_range": None if self.in_range is None else float(100 * self.in_range.mean()),
+            "in_range_deviation": float(np.abs(inside).mean()) if inside.size else None,
+            "fitted_deviation": self.fitted_deviation,
+            "shuffled_deviation": self.shuffled_deviation,
+            "interval_coverage": self.interval_coverage,
+            "deviation_at_1K": at_1,
+            "deviation_at_10K": at_10,
+            **{mark: mark in self.marks for mark in MARKS},
+        }
+
+
+@dataclass(frozen=True)
+class Apart:
+    """A model that cannot cover the ranked rows."""
+
+    model: str
+    kind: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """The rows sorted into classes: by source, by fluid, by regime."""
+
+    title: str
+    labels: tuple[str, ...]
+    index: np.ndarray  # for each row, the position of its label
+
+    def scores(self, result: Result) -> dict[str, Scores]:
+        """For each label that has rows."""
+        order = np.argsort(self.index, kind="stable")
+        ends = np.cumsum(np.bincount(self.index, minlength=len(self.labels)))
+        parts = np.split(result.deviation[order], ends[:-1])
+        return {label: scores(p) for label, p in zip(self.labels, parts, strict=True) if p.size}
+
+
+@dataclass(frozen=True)
+class Ranking:
+    data: Dataset  # the rows that every ranked model was scored on
+    target: str
+    results: tuple[Result, ...]  # best first
+    apart: tuple[Apart, ...]
+    breakdowns: Mapping[str, Breakdown]  # source, fluid, the hold-out column, regime maps
+    folds: np.ndarray | None  # for each row; None if nothing was fitted
+    level: float  # of the prediction intervals, in per cent
+    seed: int
+    recommended: str = ""
+    recommendation: str = ""
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def hold_out(self) -> str:
+        return self.data.grouped_by
+
+    @property
+    def measured(self) -> np.ndarray:
+        return self.data[self.target]
+
+    def summary(self) -> dict[str, Any]:
+        """What `rank --format json` prints."""
+
+        def entry(result: Result) -> dict[str, Any]:
+            split = {
+                f"by_{key}": {label: asdict(s) for label, s in breakdown.scores(result).items()}
+                for key, breakdown in self.breakdowns.items()
+            }
+            shown = {k: v for k, v in result.model.details.items() if k == "importance"}
+            return {**result.row(), "notes": list(result.model.notes), **shown, **split}
+
+        return {
+            "points": len(self.data),
+            "target": self.target,
+            "hold_out": self.hold_out,
+            "folds": None if self.folds is None else int(self.folds.max()) + 1,
+            "ranking": [entry(result) for result in self.results],
+            "not_ranked": [asdict(item) for item in self.apart],
+            "recommended": self.recommended,
+            "recommendation": self.recommendation,
+            "caveats": list(self.caveats),
+            "interval_level": self.level,
+            "seed": self.seed,
+            "fingerprint": self.data.fingerprint(),
+            "properties": dict(self.data.property_sources),
+            "filmwise": __version__,
+        }
