@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from importlib.metadata import version
 
 import numpy as np
 from CoolProp.CoolProp import QT_INPUTS, AbstractState
@@ -15,6 +16,7 @@ from filmwise.saturation.sources.base import (
     read_transport,
     unavailable_note,
 )
+from filmwise.saturation.sources.envelope import Envelope
 from filmwise.saturation.sources.pure import Pure
 
 _T_SAT_NOTE = (
@@ -30,6 +32,7 @@ class _Blend(Source):
     def __init__(self, name: str) -> None:
         self._liquid, self._vapour = AbstractState("HEOS", name), AbstractState("HEOS", name)
         self.molar_mass = self._liquid.molar_mass()
+        self.notes = [_T_SAT_NOTE]
 
     def _set_phases(self, T_bubble: float, T_dew: float) -> None:
         self._liquid.update(QT_INPUTS, 0, T_bubble)
@@ -52,29 +55,31 @@ class _Blend(Source):
             step *= miss / (previous - miss) if previous != miss else 1
         raise ValueError("no common pressure")
 
+    def _begin_above(self, T: float) -> None:
+        """Start at the first whole kelvin with every property that the blend has at all."""
+        typical = self.at(0.85 * self.T_crit)
+        present = [curve for curve in self.curves if not math.isnan(typical[curve])]
+        self.notes += unavailable_note([curve for curve in TRANSPORT if curve not in present])
+        for start in range(math.ceil(T), math.ceil(0.85 * self.T_crit)):
+            self.T_min = float(start)
+            values = self.saturated(np.array([self.T_min]))
+            if not np.isnan([values[curve] for curve in present]).any():
+                return
+
 
 class PseudoPure(_Blend):
     """A blend with an equation of state and transport models of its own, such as R410A."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        state = self._liquid
-        self.T_crit, self.p_crit = state.T_critical(), state.p_critical()
+        self.T_crit, self.p_crit = self._liquid.T_critical(), self._liquid.p_critical()
         self.T_smooth = 0.99 * self.T_crit
-        self.T_min = self._lowest_mean_temperature()
         self.hydrocarbon = 0.0
         self.description = COOLPROP
-        values = self.at(0.8 * self.T_crit)
-        missing = [curve for curve in TRANSPORT if math.isnan(values[curve])]
-        self.notes = [_T_SAT_NOTE, *unavailable_note(missing)]
+        self._begin_above(self._liquid.Tmin())
 
     def at(self, T: float) -> dict[str, float]:
         return self._settle(T) | read_transport(self._liquid, self._vapour)
-
-    def _lowest_mean_temperature(self) -> float:
-        """The first whole kelvin whose bubble point is within the equation's range."""
-        T = np.arange(math.ceil(self._liquid.Tmin()), self._liquid.Tmin() + 10.0)
-        return float(T[~np.isnan(self.saturated(T)["p"])][0])
 
 
 class Mixture(_Blend):
@@ -84,32 +89,46 @@ class Mixture(_Blend):
     conductivity is 35 % above that of the model made for this blend.
     """
 
-    budget = 60
+    budget = 120
 
     def __init__(self, name: str) -> None:
         super().__init__(f"{name}.mix")
         state = self._liquid
         self._components = [_component(component) for component in state.fluid_names()]
         self._moles, self._masses = state.get_mole_fractions(), state.get_mass_fractions()
-        try:
-            self.T_crit, self.p_crit = self._critical_point(name)
-        except (ValueError, IndexError) as error:
-            raise FilmwiseError(f"CoolProp cannot model the blend {name}.") from error
-        self.T_smooth = 0.98 * self.T_crit
-        self.T_min = float(math.ceil(max(0.55 * self.T_crit, *(c.T_min for c in self._components))))
         self.hydrocarbon = min(component.hydrocarbon for component in self._components)
-        self.description = f"{COOLPROP} (mixture model); {', '.join(TRANSPORT)} by mixing rules"
-        self.notes = [_T_SAT_NOTE]
-
-    def _critical_point(self, name: str) -> tuple[float, float]:
-        state = AbstractState("HEOS", f"{name}.mix")
-        state.build_phase_envelope("")
-        e = state.get_phase_envelope_data()
-        gap = np.subtract(e.rhomolar_liq, e.rhomolar_vap)
-        i = np.flatnonzero(gap < 0)[0]
-        return float(np.interp(0, gap[[i, i - 1]], [e.T[i], e.T[i - 1]])), float(
-            np.interp(0, gap[[i, i - 1]], [e.p[i], e.p[i - 1]])
+        self.description = (
+            f"{COOLPROP} (mixture model); mixing rules on its and thermo {version('thermo')}'s "
+            f"pure fluids for {', '.join(TRANSPORT)}"
         )
+        self.notes.append(
+            f"{', '.join(TRANSPORT)} are estimates from those of the components. For blends that "
+            "allow a check, they hold to about 10 % up to 0.9 of the critical temperature."
+        )
+        try:
+            self._envelope = Envelope(f"{name}.mix")
+            self.T_crit, self.p_crit = self._envelope.T_crit, self._envelope.p_crit
+            self._begin_above(0.55 * self.T_crit)
+        except ValueError as error:
+            raise FilmwiseError(f"CoolProp cannot model the blend {name}.") from error
+        self.T_smooth = 0.95 * self.T_crit
 
     def at(self, T: float) -> dict[str, float]:
-        return self._settle(T) | dict.fromkeys(TRANSPORT, math.nan)
+        values = self._settle(T)
+        liquids, vapours = self._alike(self._liquid), self._alike(self._vapour)
+        for curve in TRANSPORT:
+            states = vapours if curve.endswith("_v") else liquids
+            weights = self._moles if curve == "mu_l" else self._masses
+            values[curve] = math.prod(s[curve] ** w for s, w in zip(states, weights, strict=True))
+        return values
+
+    def _alike(self, phase: AbstractState) -> list[dict[str, float]]:
+        """The components at the phase's reduced temperature: at its own, some are supercritical."""
+        T_r = phase.T() / self.T_crit
+        if any(not c.T_min <= T_r * c.T_crit < c.T_crit for c in self._components):
+            raise ValueError("a component has no such saturated state")
+        return [c.at(T_r * c.T_crit) for c in self._components]
+
+    def _set_phases(self, T_bubble: float, T_dew: float) -> None:
+        self._envelope.saturate(self._liquid, 0, T_bubble)
+        self._envelope.saturate(self._vapour, 1, T_dew)
