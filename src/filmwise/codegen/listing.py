@@ -1,0 +1,109 @@
+"""A model's equations, one a line, for people to read."""
+
+from collections.abc import Collection
+
+from filmwise.codegen.names import Names
+from filmwise.codegen.typeset import Latex, Text
+from filmwise.graph import Expr, node, number, variable, walk, with_constants
+from filmwise.graph.tables import Table
+from filmwise.graph.traverse import LOOPS
+from filmwise.modelling.model import Model
+from filmwise.state import GROUPS, State
+
+TABLE_NAMES = {"Ensemble": "network", "Forest": "trees"}
+TRANSPARENT = ("named", "balanced")
+
+
+def text_equations(model: Model) -> list[str]:
+    """Lines `name = ...`, the result last. The standard groups are left as symbols."""
+    return Listing(stated(model), model.target, Text(), standard_groups()).lines
+
+
+def equations(model: Model) -> list[str]:
+    """The lines of `text_equations` in LaTeX, for math mode with amsmath."""
+    return Listing(stated(model), model.target, Latex(), standard_groups()).lines
+
+
+def stated(model: Model) -> Expr:
+    """The equations as their author wrote them, in dT or q, with the model's constants."""
+    return with_constants(model.expression, {n: c.value for n, c in model.constants.items()})
+
+
+def standard_groups() -> set[Expr]:
+    return {getattr(State(), name) for name in GROUPS}
+
+
+def unwrapped(n: Expr) -> Expr:
+    while n.op in TRANSPARENT:
+        n = n.args[0]
+    return n
+
+
+def table_name(table: Table) -> str:
+    kind = type(table).__name__
+    return TABLE_NAMES.get(kind, kind.lower())
+
+
+def size(n: Expr) -> int:
+    """How many operands and operations it takes to write `n` out."""
+    return 1 + sum(map(size, n.args))
+
+
+class Listing:
+    """`lines` define `target`. The nodes in `known` need no definition.
+
+    A line that depends on a trial value is written as a function of it.
+    """
+
+    def __init__(
+        self, output: Expr, target: str, notation: Text, known: Collection[Expr], longest: int = 120
+    ) -> None:
+        self.lines: list[str] = []
+        self.tables: dict[Table, str] = {}
+        self._notation = notation
+        while output.op in TRANSPARENT and output not in known:
+            output = output.args[0]
+        nodes = walk(output, stop=known.__contains__)
+        given = [n for n in nodes if n.op == "variable" or n in known]
+        self._names = Names([target, *(n.data for n in given)])
+        self._short = {n: variable(notation.symbol(n.data)) for n in given}
+        self._trials: dict[Expr, list[Expr]] = {n: [] for n in given}
+        labelled = {n.args[0] for n in nodes if n.op == "named"} | {output}
+        for n in nodes:
+            if n in self._short:
+                continue
+            trials = dict.fromkeys(trial for arg in n.args for trial in self._trials[arg])
+            if n.op in LOOPS:
+                trials.pop(n.args[1])
+            self._trials[n] = [n] if n.op == "trial" else list(trials)
+            self._short[n] = self._shortened(n)
+            if n.op == "named":
+                self._define(n, n.data)
+            elif n not in labelled and (n.op in LOOPS or size(self._short[n]) > longest):
+                self._define(n, f"{n.args[1].data}_found" if n.op in LOOPS else "term")
+        self.lines.append(f"{notation.symbol(target)} = {self.write(output)}")
+
+    def write(self, n: Expr) -> str:
+        """Any node of the graph, in the symbols of `lines`."""
+        return self._notation.write(self._short[n])
+
+    def _shortened(self, n: Expr) -> Expr:
+        args = [self._short[arg] for arg in n.args]
+        if n.op == "constant":
+            return number(n.data.value)
+        if n.op == "trial":
+            return variable(self._symbol(n.data))
+        if n.op == "learned":
+            if n.data not in self.tables:
+                self.tables[n.data] = self._symbol(table_name(n.data))
+            return variable(f"{self.tables[n.data]}({', '.join(map(self.write, n.args))})")
+        return args[0] if n.op in TRANSPARENT else node(n.op, *args, data=n.data)
+
+    def _symbol(self, label: str) -> str:
+        return self._notation.symbol(self._names.new(label))
+
+    def _define(self, n: Expr, label: str) -> None:
+        arguments = ", ".join(map(self.write, self._trials[n]))
+        symbol = self._symbol(label) + (f"({arguments})" if arguments else "")
+        self.lines.append(f"{symbol} = {self.write(n)}")
+        self._short[n] = variable(symbol)

@@ -1,0 +1,104 @@
+"""Notations for people: plain text and LaTeX."""
+
+import re
+from collections.abc import Mapping
+from typing import ClassVar
+
+from filmwise.codegen.names import one_line, romanised
+from filmwise.codegen.notation import (
+    ATOM,
+    CHOICE,
+    COMPARISON,
+    POWER,
+    PRODUCT,
+    SUM,
+    Form,
+    Notation,
+    infix,
+    logic,
+)
+from filmwise.graph import Expr
+
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda"),
+    *("mu", "nu", "xi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega", "Delta", "Phi"),
+)
+DIFFERENCES = {"dT": r"\Delta T", "drho": r"\Delta\rho", "dpdz": r"(\mathrm{d}p/\mathrm{d}z)"}
+FUNCTIONS = {op: op for op in ("exp", "sin", "cos", "tan", "tanh", "arcsin", "arccos", "arctan")}
+ESCAPES = {c: rf"\{c}" for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # or it would be an option of the \item or \\ before it
+    "*": "{*}",
+}
+
+
+def escaped(text: str) -> str:
+    """`text` for LaTeX's text mode, in ASCII so that any engine and font can set it."""
+    return "".join(ESCAPES.get(c, c) for c in romanised(text))
+
+
+class Text(Notation):
+    forms: ClassVar[Mapping[str, Form]] = {
+        **Notation.forms,
+        "solve": Form("the {1} between {2} and {3} at which {0} = 0", CHOICE),
+        "minimise": Form("the {1} between {2} and {3} at which {0} is least", CHOICE),
+    }
+
+    def __init__(self, digits: int = 6) -> None:
+        self.digits = digits
+
+    def literal(self, value: float) -> str:
+        return f"{value:.{self.digits}g}"
+
+    def symbol(self, name: str) -> str:
+        return one_line(name)
+
+
+class Latex(Text):
+    brackets = r"\left({}\right)"
+    forms: ClassVar[Mapping[str, Form]] = {
+        **Notation.forms,
+        **logic(r"\text{{ and }}", r"\text{{ or }}", r"\text{{not }}"),
+        **{
+            op: Form(rf"\{name}\left({{}}\right)", POWER)
+            for op, name in (FUNCTIONS | {"log": "ln", "log10": "log_{{10}}"}).items()
+        },
+        "mul": Form(r"{} \cdot {}", PRODUCT, (PRODUCT, PRODUCT)),
+        "div": Form(r"\frac{{{}}}{{{}}}", POWER),
+        "pow": Form("{}^{{{}}}", POWER, (ATOM, CHOICE)),
+        "sqrt": Form(r"\sqrt{{{}}}", POWER),
+        "abs": Form(r"\left|{}\right|"),
+        "min": Form(r"\min\left({}, {}\right)", POWER),
+        "max": Form(r"\max\left({}, {}\right)", POWER),
+        "le": infix(r" \le ", COMPARISON),
+        "ge": infix(r" \ge ", COMPARISON),
+        "solve": Form(r"{1} \in [{2}, {3}] \text{{ such that }} {0} = 0", CHOICE),
+        "minimise": Form(r"\arg\min_{{{2} \le {1} \le {3}}} {0}", CHOICE, (PRODUCT, SUM, SUM, SUM)),
+    }
+
+    def phrase(self, n: Expr) -> tuple[str, int]:
+        if n.op == "number" and "e" in self.literal(n.data):
+            mantissa, exponent = self.literal(n.data).split("e")
+            return rf"{mantissa} \times 10^{{{int(exponent)}}}", PRODUCT
+        if n.op != "where":
+            return super().phrase(n)
+        rows = ""
+        while n.op == "where":
+            condition, then, n = n.args
+            rows += rf"{self.write(then)} & \text{{if }} {self.write(condition)} \\ "
+        return rf"\begin{{cases}} {rows}{self.write(n)} & \text{{otherwise}} \end{{cases}}", CHOICE
+
+    def symbol(self, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
+            return rf"\text{{{escaped(name)}}}"
+        stem, *subscripts = re.sub(r"^([A-Za-z])(\d+|tt|p(?=_[lv]$))", r"\1_\2", name).split("_")
+        if stem in GREEK:
+            stem = rf"\{stem}"
+        elif len(stem) > 1:
+            stem = DIFFERENCES.get(stem, rf"\mathrm{{{stem}}}")
+        return rf"{stem}_{{\mathrm{{{','.join(subscripts)}}}}}" if subscripts else stem
