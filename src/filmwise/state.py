@@ -93,6 +93,16 @@ class State:
         return s.Re_vo * s.x
 
     @Group
+    def Re_film(s) -> Expr:
+        """Condensate flow per unit perimeter over the liquid's viscosity."""
+        return s.Re_l / 4
+
+    @Group
+    def w_v(s) -> Expr:
+        """Superficial velocity of the vapour, m/s."""
+        return s.G * s.x / s.rho_v
+
+    @Group
     def Re_eq(s) -> Expr:
         """Equivalent Reynolds number of Akers."""
         return s.Re_lo * ((1 - s.x) + s.x * sqrt(s.rho_l / s.rho_v))

@@ -72,6 +72,7 @@ class Correlation:
     fluids: str = ""
     geometry: Geometry = HORIZONTAL
     start: Mapping[str, float] = field(default_factory=dict)  # for constants with no value
+    caution: str = ""  # one line that should go with its results
 
     @property
     def id(self) -> str:

@@ -4,6 +4,11 @@ from filmwise.correlations.catalogue import Reference, Threshold, correlation, p
 from filmwise.graph import Expr, Value, named, where
 from filmwise.state import State
 
+CAVALLINI_2006 = Reference(
+    "Cavallini and Del Col and Doretti and Matkovic and Rossetto and Zilio and Censi",
+    2006, "Heat Transfer Engineering", "27(8)", "31-38",
+)  # fmt: skip
+
 
 @part
 def annular_coefficient(
@@ -38,14 +43,11 @@ def smooth_transition(s: State, *, C_T: Threshold = 2.6, C_T_hydrocarbon: Thresh
 
 
 @correlation(
-    reference=Reference(
-        "Cavallini and Del Col and Doretti and Matkovic and Rossetto and Zilio and Censi",
-        2006, "Heat Transfer Engineering", "27(8)", "31-38",
-    ),
+    reference=CAVALLINI_2006,
     verified="A",
     valid={"d": (3.1e-3, 17e-3), "G": (40, 2240), "T_sat": (297.15, 575.15)},
     fluids="water, halocarbons, hydrocarbons, CO2",
-)  # fmt: skip
+)
 def cavallini2006(s: State, *, m_J: float = 0.8, m_liquid: float = 0.087) -> Expr:
     """Annular flow above a transition velocity, blending into stratified flow below it.
 

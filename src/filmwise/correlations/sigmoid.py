@@ -1,17 +1,10 @@
 """The sigmoid forms of Gorin's review."""
 
-from filmwise.correlations.catalogue import Reference, correlation
+from filmwise.correlations.catalogue import correlation
 from filmwise.correlations.geometry import SMOOTH
+from filmwise.correlations.references import GORIN_2016
 from filmwise.graph import Expr, exp, named
 from filmwise.state import State
-
-GORIN_2016 = Reference(
-    "Gorin",
-    2016,
-    title="Condensation inside smooth horizontal tubes: comparison of theoretical solutions and "
-    "experimental data",
-    seen=True,
-)
 
 
 @correlation(reference=GORIN_2016, verified="B", fluids="R134a")
