@@ -57,8 +57,8 @@ def canonical_name(name: str) -> str:
     name = str(name)
     if found := _resolve(name):
         return found
-    if blend := {_key(b): b for b in _catalogue()["unusable"]}.get(_key(name)):
-        raise FilmwiseError(f"No properties for '{name}': CoolProp cannot model the blend {blend}.")
+    if reason := _catalogue()["unusable"].get(_key(name.removesuffix(".mix"))):
+        raise FilmwiseError(f"No properties for '{name}': {reason}.")
     match = closest(_key(name)[:100], _index())
     hint = f" Did you mean '{_index()[match]}'?" if match else ""
     raise FilmwiseError(f"Unknown fluid '{name}'.{hint}")
@@ -105,4 +105,5 @@ def _build_catalogue() -> dict:
             meanings.setdefault(_key(alias), set()).add(fluid)
     # A spelling that could mean two fluids means neither.
     index = {key: fluids.pop() for key, fluids in sorted(meanings.items()) if len(fluids) == 1}
-    return {"index": index, "unusable": unusable_blends()}
+    unusable = {_key(blend): reason for blend, reason in unusable_blends().items()}
+    return {"index": index, "unusable": unusable}

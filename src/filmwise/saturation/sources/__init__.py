@@ -25,12 +25,12 @@ _FLUIDS = {
     _RENAMED.get(name, name): name
     for name in CoolProp.get_global_param_string("FluidsList").split(",")
 }
-# CoolProp's other mixtures are natural gases, whose liquid is nothing like their vapour.
-_MIXTURES = {
+_PREDEFINED = {
     name.removesuffix(".mix")
     for name in CoolProp.get_global_param_string("predefined_mixtures").split(",")
-    if name.startswith("R") and name.endswith(".mix")
+    if name.endswith(".mix")
 } - set(_FLUIDS)
+_MIXTURES = {name for name in _PREDEFINED if name.startswith("R")}
 
 
 @cache
@@ -51,9 +51,14 @@ def spellings() -> dict[str, list[str]]:
     return fluids | {name: [f"{name}.mix"] for name in _MIXTURES - set(unusable_blends())}
 
 
-def unusable_blends() -> list[str]:
-    """Blends that CoolProp lists, but lacks a component or a pair's mixing parameters for."""
-    return [name for name in sorted(_MIXTURES) if not _loads(name)]
+@cache
+def unusable_blends() -> dict[str, str]:
+    """The mixtures that CoolProp lists but that cannot be used, each with the reason."""
+    gas = "it is a natural gas, whose condensate is nothing like its vapour"
+    gap = "CoolProp lacks one of its components, or the mixing parameters of a pair"
+    return dict.fromkeys(sorted(_PREDEFINED - _MIXTURES), gas) | {
+        name: gap for name in sorted(_MIXTURES) if not _loads(name)
+    }
 
 
 def _loads(blend: str) -> bool:

@@ -23,6 +23,8 @@ _T_SAT_NOTE = (
     "T_sat is the mean of the bubble and dew temperatures at the pressure p. Liquid properties "
     "are those at the bubble point, and vapour properties those at the dew point."
 )
+# On ln p. In the cold, the noise of CoolProp's mixture solver exceeds the first.
+_TOLERANCES = [1e-10] * 6 + [1e-8] * 4
 _component = cache(Pure)
 
 
@@ -47,8 +49,8 @@ class _Blend(Source):
 
         glide, miss = 0.0, mismatch(0.0)
         step = miss * T**2 / (7 * self.T_crit)  # ln p falls by about 7 T_crit/T
-        for _ in range(12):
-            if abs(miss) < 1e-10:
+        for tolerance in _TOLERANCES:
+            if abs(miss) < tolerance and glide > -1e-3:  # a dew point is never the colder
                 return read_thermodynamic(self._liquid, self._vapour) | {"glide": max(glide, 0.0)}
             glide += step
             previous, miss = miss, mismatch(glide)
@@ -89,7 +91,7 @@ class Mixture(_Blend):
     conductivity is 35 % above that of the model made for this blend.
     """
 
-    budget = 120
+    budget = 200
 
     def __init__(self, name: str) -> None:
         super().__init__(f"{name}.mix")
@@ -110,8 +112,10 @@ class Mixture(_Blend):
             self.T_crit, self.p_crit = self._envelope.T_crit, self._envelope.p_crit
             self._begin_above(0.55 * self.T_crit)
         except ValueError as error:
-            raise FilmwiseError(f"CoolProp cannot model the blend {name}.") from error
-        self.T_smooth = 0.95 * self.T_crit
+            raise FilmwiseError(
+                f"No properties for '{name}': CoolProp cannot trace its bubble and dew lines."
+            ) from error
+        self.T_smooth = 0.98 * self.T_crit
 
     def at(self, T: float) -> dict[str, float]:
         values = self._settle(T)

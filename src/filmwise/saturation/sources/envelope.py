@@ -6,6 +6,7 @@ root, and is noisy in the seventh digit. Started from the phase envelope, and ru
 
 import numpy as np
 from CoolProp.CoolProp import QT_INPUTS, AbstractState, PyGuessesStructure, iDmolar
+from numpy.typing import ArrayLike, NDArray
 
 
 class Envelope:
@@ -25,14 +26,22 @@ class Envelope:
         self.T_crit, self.p_crit, self._rho_crit = critical[:3].tolist()
         if abs(self.T_crit / state.T_reducing() - 1) > 0.1:
             raise ValueError("the envelope stops short of the critical point")
+        points = points[(points > 0).all(axis=1) & (points[:, 0] < self.T_crit)]
         self._lines = []  # by quality: T, and the logarithms of the other columns
-        for line in points[gap < 0], points[gap > 0]:
-            line = line[(line > 0).all(axis=1) & (line[:, 0] < self.T_crit)]
+        for liquid, vapour in (2, 3), (3, 2):
+            line = points[self._are_phases(points[:, liquid], points[:, vapour])]
             T, rising = np.unique(line[:, 0], return_index=True)
             self._lines.append((T, np.log(line[rising, 1:]).T))
 
     def saturate(self, state: AbstractState, quality: int, T: float) -> None:
         """Put `state` at its bubble point (quality 0) or dew point (1) at T."""
+        try:
+            self._solve(state, quality, T, self._guess(quality, T))
+        except ValueError:  # the trace itself strays here and there
+            state.update(QT_INPUTS, quality, T)
+            self._solve(state, quality, T, _as_guess(state))
+
+    def _guess(self, quality: int, T: float) -> PyGuessesStructure:
         temperatures, columns = self._lines[quality]
         p, bulk, other, *fractions = np.exp([np.interp(T, temperatures, c) for c in columns])
         first = list(np.divide(fractions, sum(fractions)))
@@ -40,11 +49,27 @@ class Envelope:
         guess.T, guess.p = T, p
         guess.rhomolar_liq, guess.rhomolar_vap = (other, bulk) if quality else (bulk, other)
         guess.x, guess.y = (first, self._composition) if quality else (self._composition, first)
+        return guess
+
+    def _solve(
+        self, state: AbstractState, quality: int, T: float, guess: PyGuessesStructure
+    ) -> None:
         for _ in range(2):
             state.update_with_guesses(QT_INPUTS, quality, T, guess)
-            guess.p = state.p()
-            guess.rhomolar_liq = state.saturated_liquid_keyed_output(iDmolar)
-            guess.rhomolar_vap = state.saturated_vapor_keyed_output(iDmolar)
-            guess.x, guess.y = state.mole_fractions_liquid(), state.mole_fractions_vapor()
-        if not guess.rhomolar_liq > 1.1 * self._rho_crit > 1.2 * guess.rhomolar_vap:
+            guess = _as_guess(state)
+        if not self._are_phases(guess.rhomolar_liq, guess.rhomolar_vap):
             raise ValueError("not a liquid and a vapour")
+
+    def _are_phases(self, rho_l: ArrayLike, rho_v: ArrayLike) -> NDArray[np.bool_]:
+        """True phases lie on either side of the critical density, and add up to twice it or so."""
+        liquid, vapour = np.divide(rho_l, self._rho_crit), np.divide(rho_v, self._rho_crit)
+        return (liquid > 1.1) & (vapour < 0.9) & (liquid + vapour > 1.6)
+
+
+def _as_guess(state: AbstractState) -> PyGuessesStructure:
+    guess = PyGuessesStructure()
+    guess.T, guess.p = state.T(), state.p()
+    guess.rhomolar_liq = state.saturated_liquid_keyed_output(iDmolar)
+    guess.rhomolar_vap = state.saturated_vapor_keyed_output(iDmolar)
+    guess.x, guess.y = state.mole_fractions_liquid(), state.mole_fractions_vapor()
+    return guess

@@ -19,6 +19,8 @@ Curve = Callable[[float], float]
 
 # Fits to reference equations or to measurements, best first. thermo's estimators are not used.
 _METHODS = ("REFPROP_FIT", "DIPPR_PERRY_8E", "Fit 2023")
+# thermo's first choice is far from both Perry's fit and the VDI table, which agree.
+_PREFERRED = dict.fromkeys([("Chlorine", "k_v"), ("Neon", "k_l")], ("DIPPR_PERRY_8E",))
 _CLASSES = {
     "mu_l": "ViscosityLiquid",
     "mu_v": "ViscosityGas",
@@ -50,7 +52,8 @@ def find_fill(name: str, fluid: AbstractState) -> Fill | None:
         import thermo  # slow, and many fluids do without
 
         data = getattr(thermo, _CLASSES[name])(CASRN=cas)
-    method = next((method for method in _METHODS if method in data.all_methods), None)
+    methods = _PREFERRED.get((fluid.name(), name), _METHODS)
+    method = next((method for method in methods if method in data.all_methods), None)
     if method is None:
         return None
     curve: Curve = partial(data.calculate, method=method)

@@ -28,12 +28,20 @@ _WRONG = {
     "Isopentane": ("mu_l",),
     "Cyclopentane": ("mu_l",),
 }
-# CoolProp and thermo differ by up to this many per cent, and no third source settles it.
+# Other sources differ from the one used by about this many per cent, and nothing settles it.
 _DISPUTED = {
+    "DimethylEther": {"k_l": 13},
+    "Neon": {"mu_v": 25, "k_v": 19},
+    "PropyleneGlycol": {"mu_l": 70},
+    "R40": {"k_l": 27},
+    "R41": {"mu_v": 24, "k_v": 24},
     "R124": {"mu_v": 15},
     "R152A": {"mu_v": 13},
     "R218": {"k_l": 13},
-    "R1233zd(E)": {"mu_l": 15, "mu_v": 10},
+    "R1233zd(E)": {"mu_l": 9, "mu_v": 10},
+    "SulfurDioxide": {"k_l": 14},
+    "SulfurHexafluoride": {"mu_l": 24, "k_l": 29},
+    "Tetrahydrofuran": {"k_l": 23},
 }
 
 # CoolProp's corresponding-states models fail in cold vapour and sag just above the failures.
@@ -53,7 +61,7 @@ class Pure(Source):
         elements = set(re.findall("[A-Z][a-z]?", state.fluid_param_string("formula")))
         self.hydrocarbon = float(elements == {"C", "H"})
         self.notes = [
-            f"{curve} is uncertain: CoolProp, which is used, and thermo differ by up to {gap} %."
+            f"{curve} is uncertain: its sources differ by about {gap} %."
             for curve, gap in _DISPUTED.get(name, {}).items()
         ]
         self._fills: dict[str, Fill] = {}
