@@ -14,7 +14,7 @@ _CHECKS = np.array([0.05, 0.125, 0.375, 0.5, 0.625, 0.875, 0.95])
 
 
 def fit_cubics(curve: Panels, smallest_scale: float) -> Array:
-    """Coefficients by falling power and cell: NaN in a cell that no cubic fits, and past the end."""
+    """Coefficients by falling power and cell: NaN where no cubic fits, and past the end."""
     low, high = curve.edges[[0, -1]]
 
     def sample(offsets: Array) -> Array:

@@ -36,7 +36,11 @@ class Panels:
         panel = self._panel(T)
         low, high = self.edges[panel], self.edges[panel + 1]
         x = (2 * T - low - high) / (high - low)
-        values = chebyshev.chebval(x, self.series[:, panel], tensor=False)
+        # Clenshaw's recurrence. chebval would need every term of every point in memory at once.
+        twice_x, last, before = 2 * x, np.zeros_like(x), np.zeros_like(x)
+        for term in self.series[:0:-1]:
+            last, before = term[panel] + twice_x * last - before, last
+        values = self.series[0][panel] + x * last - before
         return np.where(self.edges[-1] >= T, values, np.nan)
 
     def defers(self, T: Array) -> NDArray[np.bool_]:

@@ -88,7 +88,7 @@ class Mixture(_Blend):
     """A blend from CoolProp's mixture model, with transport properties from its components'.
 
     CoolProp's own transport properties of mixtures are not used: for R410A its liquid
-    conductivity is 35 % above that of the model made for this blend.
+    conductivity at 40 °C is 35 % above that of the model made for this blend.
     """
 
     budget = 200
