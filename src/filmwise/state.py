@@ -98,6 +98,21 @@ class State:
         return s.Re_l / 4
 
     @Group
+    def Re_feed(s) -> Expr:
+        """Reynolds number of the water fed to a falling film."""
+        return 4 * s.Gamma_feed / s.mu_l
+
+    @Group
+    def l_film(s) -> Expr:
+        """Viscous length of a falling film, m."""
+        return (s.mu_l**2 / (s.rho_l**2 * g)) ** (1 / 3)
+
+    @Group
+    def e_over_d(s) -> Expr:
+        """Relative fin height."""
+        return s.e / s.d
+
+    @Group
     def w_v(s) -> Expr:
         """Superficial velocity of the vapour, m/s."""
         return s.G * s.x / s.rho_v
@@ -176,6 +191,16 @@ class State:
     def rho_h(s) -> Expr:
         """Homogeneous density, kg/m3."""
         return 1 / (s.x / s.rho_v + (1 - s.x) / s.rho_l)
+
+    @Group
+    def Fr_h(s) -> Expr:
+        """Froude number of the homogeneous flow."""
+        return s.G**2 / (g * s.d * s.rho_h**2)
+
+    @Group
+    def We_h(s) -> Expr:
+        """Weber number of the homogeneous flow."""
+        return s.G**2 * s.d / (s.sigma * s.rho_h)
 
     @Group
     def a_zivi(s) -> Expr:

@@ -7,7 +7,7 @@ from functools import cached_property, wraps
 from typing import Annotated, Any, Literal
 
 from filmwise.correlations.geometry import HORIZONTAL, Geometry
-from filmwise.graph import Constant, Expr, constant, named, variables, walk
+from filmwise.graph import Constant, Expr, constant, named, sqrt, variables, walk, where
 from filmwise.state import State, balanced
 
 # Annotates a constant that places a regime boundary. Refits leave those alone.
@@ -60,6 +60,11 @@ def part(function: Formula) -> Formula:
         return function(*args, **{**own, **replaced})
 
     return traced
+
+
+def only_where(condition: Expr, value: Expr) -> Expr:
+    """`value`, or NaN where a default stands for an input that the formula cannot do without."""
+    return value * sqrt(where(condition, 1, -1))  # not every export has a literal for NaN
 
 
 @dataclass(frozen=True, eq=False)

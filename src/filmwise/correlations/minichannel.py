@@ -33,7 +33,7 @@ def kim_mudawar_fanning(Re: Expr) -> Expr:
 
 
 @part
-def kim_mudawar_multiplier(
+def kim_mudawar_C(
     s: State,
     *,
     C_tt: float = 0.39,
@@ -42,20 +42,24 @@ def kim_mudawar_multiplier(
     C_vv: float = 3.5e-5,
     Re_turbulent: Threshold = 2000,
 ) -> Expr:
-    """The square of the two-phase multiplier on the friction of the vapour flowing alone."""
-    f_l, f_v = named("f_l", kim_mudawar_fanning(s.Re_l)), named("f_v", kim_mudawar_fanning(s.Re_v))
-    X = named("X", sqrt(f_l * s.rho_v / (f_v * s.rho_l)) * (1 - s.x) / s.x)
+    """Chisholm's C. The first letter of a constant is the liquid's regime."""
 
     def powers(of_Re: float, of_Su: float, of_densities: float) -> Expr:
         return s.Re_lo**of_Re * s.Su_vo**of_Su * (s.rho_l / s.rho_v) ** of_densities
 
     fast_vapour = s.Re_v >= Re_turbulent
-    C = where(
+    return where(
         s.Re_l >= Re_turbulent,
         where(fast_vapour, C_tt * powers(0.03, 0.10, 0.35), C_tv * powers(0.17, 0.50, 0.14)),
         where(fast_vapour, C_vt * powers(0.59, 0.19, 0.36), C_vv * powers(0.44, 0.50, 0.48)),
     )
-    return named("phi_v2", 1 + named("C", C) * X + X**2)
+
+
+def kim_mudawar_multiplier(s: State) -> Expr:
+    """The square of the two-phase multiplier on the friction of the vapour flowing alone."""
+    f_l, f_v = named("f_l", kim_mudawar_fanning(s.Re_l)), named("f_v", kim_mudawar_fanning(s.Re_v))
+    X = named("X", sqrt(f_l * s.rho_v / (f_v * s.rho_l)) * (1 - s.x) / s.x)
+    return named("phi_v2", 1 + named("C", kim_mudawar_C(s)) * X + X**2)
 
 
 @correlation(

@@ -1,9 +1,10 @@
 """Shear-driven films: single-mechanism correlations for annular flow."""
 
-from filmwise.correlations.catalogue import Reference, Threshold, correlation, part
-from filmwise.correlations.geometry import SMOOTH
+from filmwise.correlations.catalogue import Reference, Threshold, correlation, only_where, part
+from filmwise.correlations.friction import friedel_multiplier
+from filmwise.correlations.geometry import KNOWN_WALL, SMOOTH
 from filmwise.graph import Expr, log, named, sqrt, where
-from filmwise.state import State, g
+from filmwise.state import State
 
 
 @correlation(
@@ -33,19 +34,29 @@ def akers1959(
     return named("Nu", by_flow * s.Pr_l**n) * s.k_l / s.d
 
 
-@correlation(
-    reference=Reference(
+BOYKO_KRUZHILIN = {
+    "reference": Reference(
         "Boyko and Kruzhilin", 1967, "Int. J. Heat Mass Transfer", "10(3)", "361-373", seen=True
     ),
-    verified="A",
-    valid={"d": (10e-3, 17e-3), "p": (1.2e6, 9e6)},
-    fluids="steam",
-    geometry=SMOOTH,
-)
+    "valid": {"d": (10e-3, 17e-3), "p": (1.2e6, 9e6)},
+    "fluids": "steam",
+}
+
+
+@correlation(verified="A", geometry=SMOOTH, **BOYKO_KRUZHILIN)
 def boyko_kruzhilin1967(s: State, *, c: float = 0.021, m: float = 0.8, n: float = 0.43) -> Expr:
     """A turbulent film, by analogy with homogeneous flow."""
     Nu = c * s.Re_lo**m * s.Pr_l**n * sqrt(1 + s.x * (s.rho_l / s.rho_v - 1))
     return named("Nu", Nu) * s.k_l / s.d
+
+
+@correlation(verified="B", geometry=KNOWN_WALL, **BOYKO_KRUZHILIN)
+def boyko_kruzhilin1967_wall(
+    s: State, *, c_stainless: float = 0.024, c_copper: float = 0.032
+) -> Expr:
+    """boyko_kruzhilin1967 with the constant of the wall's material, as Gorin 2016 gives it."""
+    c = named("c", where(s.wall_kind > 1.5, c_copper, c_stainless))
+    return only_where(s.wall_kind > 0, boyko_kruzhilin1967(s, c=c))
 
 
 @part
@@ -123,17 +134,6 @@ def _blasius(Re: Expr) -> Expr:
     return where(Re < 2000, 16 / Re, 0.079 * Re**-0.25)
 
 
-def friedel_multiplier(s: State, f_lo: Expr, f_vo: Expr) -> Expr:
-    """Two-phase over liquid-only friction, for the given single-phase friction factors."""
-    E = (1 - s.x) ** 2 + s.x**2 * s.rho_l * f_vo / (s.rho_v * f_lo)
-    F = s.x**0.78 * (1 - s.x) ** 0.224
-    viscosities = s.mu_v / s.mu_l
-    H = (s.rho_l / s.rho_v) ** 0.91 * viscosities**0.19 * (1 - viscosities) ** 0.7
-    Fr_h = named("Fr_h", s.G**2 / (g * s.d * s.rho_h**2))
-    We_h = named("We_h", s.G**2 * s.d / (s.sigma * s.rho_h))
-    return named("phi_lo2", E + 3.24 * F * H / (Fr_h**0.045 * We_h**0.035))
-
-
 @correlation(
     reference=Reference("Moser and Webb and Na", 1998, "J. Heat Transfer", "120", "410-417"),
     verified="C",
@@ -152,7 +152,7 @@ def moser1998(
     n: float = 0.815,
 ) -> Expr:
     """An equivalent Reynolds number from Friedel's friction, here with Blasius's factors."""
-    multiplier = friedel_multiplier(s, _blasius(s.Re_lo), _blasius(s.Re_vo))
+    multiplier = friedel_multiplier(s, _blasius(s.Re_vo) / _blasius(s.Re_lo))
     Re_m = named("Re_m", multiplier ** (4 / 7) * s.Re_lo)
     c1, c2 = named("c1", a1 * s.Pr_l**n1), named("c2", a2 * s.Pr_l**n2)
     resistance = (1.58 * log(Re_m) - 3.28) * (2.58 * log(Re_m) + 13.7 * s.Pr_l ** (2 / 3) - 19.1)

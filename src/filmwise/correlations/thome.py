@@ -3,7 +3,8 @@
 from math import pi
 
 from filmwise.correlations.catalogue import Reference, correlation
-from filmwise.graph import Expr, argmin, cos, exp, log, maximum, minimum, named, sqrt, where
+from filmwise.correlations.void import drift_flux, log_mean
+from filmwise.graph import Expr, argmin, cos, exp, maximum, minimum, named, sqrt, where
 from filmwise.state import State, g
 
 
@@ -12,16 +13,13 @@ def within_map(s: State) -> State:
     return s.at(x=named("x_map", minimum(maximum(s.x, 0.01), 0.99)))
 
 
-def log_mean_void(s: State) -> Expr:
-    homogeneous = named("a_h", 1 / (1 + (1 - s.x) / s.x * s.rho_v / s.rho_l))
-    drift = 1.18 * (1 - s.x) * (g * s.sigma * s.drho) ** 0.25 / (s.G * sqrt(s.rho_l))
-    rouhani = named("a_ra", s.x / s.rho_v / ((1 + 0.12 * (1 - s.x)) / s.rho_h + drift))
-    return named("a_log", (homogeneous - rouhani) / log(homogeneous / rouhani))
+def _void(s: State) -> Expr:
+    return log_mean(s, drift_flux(s))
 
 
 def stratified_angle(s: State) -> Expr:
     """The dry angle above a flat pool, in Biberg's explicit form."""
-    a = log_mean_void(s)
+    a = _void(s)
     b = 1 - a
     roots = (3 * pi / 2) ** (1 / 3) * (1 - 2 * b + b ** (1 / 3) - a ** (1 / 3))
     wetted = pi * b + roots - a * b * (1 - 2 * b) * (1 + 4 * (a**2 + b**2)) / 200
@@ -30,7 +28,7 @@ def stratified_angle(s: State) -> Expr:
 
 def _wavy_curve(s: State) -> Expr:
     H = named("H", 0.5 * (1 - cos(pi - stratified_angle(s) / 2)))
-    A_v = pi * log_mean_void(s) / 4
+    A_v = pi * _void(s) / 4
     waves = pi**2 / (25 * H**2) * (g * s.d**2 * s.rho_l / s.sigma) ** -1.023 + 1
     weight = 16 * A_v**3 * g * s.d * s.rho_l * s.rho_v
     critical = sqrt(weight / (s.x**2 * pi**2 * sqrt(1 - (2 * H - 1) ** 2)) * waves)
@@ -45,7 +43,7 @@ def wavy_boundary(s: State) -> Expr:
 
 def stratified_boundary(s: State) -> Expr:
     """The mass flux below which the pool is smooth. A misprint has 266.3 for 226.3."""
-    a = log_mean_void(s)
+    a = _void(s)
     areas = pi * (1 - a) / 4 * (pi * a / 4) ** 2
     cube = 226.3**2 * areas * s.rho_v * s.drho * s.mu_l * g / (s.x**2 * (1 - s.x) * pi**3)
     return named("G_strat", cube ** (1 / 3) + 20 * s.x)
@@ -74,7 +72,7 @@ def thome2003(
     mist flow counts as annular, and the falling film takes its dT form even when q is given.
     """
     s = within_map(s)
-    a, theta_s = log_mean_void(s), stratified_angle(s)
+    a, theta_s = _void(s), stratified_angle(s)
     G_wavy, G_strat = wavy_boundary(s), stratified_boundary(s)
     stratified = G_strat > s.G
     wavy_angle = where(G_wavy > s.G, theta_s * sqrt((G_wavy - s.G) / (G_wavy - G_strat)), 0)

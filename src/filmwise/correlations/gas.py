@@ -1,0 +1,156 @@
+"""Steam with non-condensable gas, flowing down a vertical tube: factors on Nusselt's film.
+
+G is the flux of condensate, steam and gas together, and x the share of steam and gas in it.
+T_sat is saturation at the steam's partial pressure in the bulk, and dT is measured from it.
+"""
+
+from filmwise.correlations.catalogue import Reference, Threshold, correlation, only_where
+from filmwise.correlations.geometry import GAS
+from filmwise.correlations.laminar_film import film_thickness
+from filmwise.graph import Expr, named, root, sqrt, where
+from filmwise.quantities import QUANTITIES
+from filmwise.state import State, g
+
+M_STEAM = 0.018015  # kg/mol
+M_AIR = QUANTITIES["gas"].choices["air"]["M_gas"]
+# Only water has this critical pressure, so any other fluid falls outside the range.
+STEAM = {"p_crit": (21.9e6, 22.2e6)}
+WITH_GAS = {
+    "verified": "C",
+    "geometry": GAS,
+    "caution": "T_sat must be saturation at the steam's partial pressure, and x the share of "
+    "steam and gas in G. The gas is air unless a gas column names another.",
+}
+
+
+def _molar_mass(s: State) -> Expr:
+    return named("M", where(s.M_gas > 0, s.M_gas, M_AIR))
+
+
+def steam_mole_fraction(s: State) -> Expr:
+    return named("y", (1 - s.W) / (1 - s.W + s.W * M_STEAM / _molar_mass(s)))
+
+
+def mixture_density(s: State) -> Expr:
+    """By Dalton's law rho_v is the steam's own share of it."""
+    return named("rho_m", s.rho_v / (1 - s.W))
+
+
+def mixture_viscosity(s: State) -> Expr:
+    """Wilke's rule. One power of T fits air, nitrogen and helium within 1 % from 300 to 450 K."""
+    mu_gas = named("mu_g", s.mu_gas * (s.T_sat / 373.15) ** 0.73)
+    y, masses = steam_mole_fraction(s), M_STEAM / _molar_mass(s)
+
+    def share(own: Expr, mu: Expr, mu_other: Expr, mass_ratio: Expr) -> Expr:
+        weight = (1 + sqrt(mu / mu_other) / mass_ratio**0.25) ** 2 / sqrt(8 * (1 + mass_ratio))
+        return own * mu / (own + (1 - own) * weight)
+
+    return named(
+        "mu_m", share(y, s.mu_v, mu_gas, masses) + share(1 - y, mu_gas, s.mu_v, 1 / masses)
+    )
+
+
+def _reynolds(s: State) -> Expr:
+    return named("Re_m", s.G * s.x * s.d / mixture_viscosity(s))
+
+
+def _shear(s: State, fanning: Expr) -> Expr:
+    return named("tau_i", where(s.x <= 0, 0, fanning * (s.G * s.x) ** 2 / (2 * mixture_density(s))))
+
+
+def _on_film(s: State, factor: Expr) -> Expr:
+    return named("f", factor) * s.k_l / film_thickness(s)
+
+
+def _heavy(s: State) -> Expr:
+    """Air or nitrogen, as against helium."""
+    return _molar_mass(s) > 0.01
+
+
+@correlation(
+    reference=Reference("Vierow and Schrock", 1991, "Proc. Int. Conf. Multiphase Flows, Tsukuba"),
+    valid={**STEAM, "p": (0, 0.45e6)},
+    fluids="steam with air",
+    **WITH_GAS,
+)
+def vierow_schrock1991(
+    s: State,
+    *,
+    c: float = 2.88e-5,
+    m: float = 1.18,
+    C_1: float = 10,
+    C_2: float = 0.938,
+    b_2: float = 0.13,
+    b_3: float = 0.22,
+    W_1: Threshold = 0.063,
+    W_2: Threshold = 0.6,
+) -> Expr:
+    """A shear factor times a gas factor, from a 22 mm tube. It has no value for helium.
+
+    The shear factor grows without limit here; system codes cap it at 2.
+    """
+    loss = where(s.W < W_1, C_1 * s.W, where(s.W < W_2, C_2 * s.W**b_2, s.W**b_3))
+    return only_where(_heavy(s), _on_film(s, (1 + c * _reynolds(s) ** m) * (1 - loss)))
+
+
+@correlation(
+    reference=Reference(
+        "Kuhn and Schrock and Peterson", 1997, "Nuclear Engineering and Design", "177", "53-69"
+    ),
+    valid={**STEAM, "p": (0, 0.5e6)},
+    fluids="steam, pure or with air or helium",
+    **WITH_GAS,
+)
+def kuhn1997(
+    s: State,
+    *,
+    c_waves: float = 7.32e-4,
+    C_air: float = 2.601,
+    b_air: float = 0.708,
+    b_air_rich: float = 0.292,
+    C_He_lean: float = 35.81,
+    b_He_lean: float = 1.074,
+    C_He: float = 2.09,
+    b_He: float = 0.457,
+    b_He_rich: float = 0.137,
+    W_lean: Threshold = 0.01,
+    W_rich: Threshold = 0.1,
+) -> Expr:
+    """A film thinned by shear, times a wave factor and a gas factor; from a 47.5 mm tube.
+
+    The shear has no correction for suction, and is the least certain part. Helium's constants
+    are for W above 0.003.
+    """
+    delta, tau = film_thickness(s), _shear(s, 0.046 * _reynolds(s) ** -0.2)
+    # The film's flow balance, divided by that of the film with no shear.
+    by_weight = named("by_weight", (s.rho_l - mixture_density(s)) / s.drho)
+    by_shear = named("by_shear", 1.5 * tau / (g * s.drho * delta))
+    thinning = root("thinning", lambda r: (by_weight * r + by_shear) * r**2 - 1, 0, 2)
+    air = where(W_rich > s.W, C_air * s.W**b_air, s.W**b_air_rich)
+    lean = where(W_lean > s.W, C_He_lean * s.W**b_He_lean, C_He * s.W**b_He)
+    f2 = named("f2", 1 - where(_heavy(s), air, where(W_rich > s.W, lean, s.W**b_He_rich)))
+    return _on_film(s, (1 + c_waves * s.Re_film) * f2 / named("thinning", thinning))
+
+
+@correlation(
+    reference=Reference("Lee and Kim", 2008, "Nuclear Engineering and Design", "238", "207-216"),
+    valid={**STEAM, "W": (0.038, 0.814)},
+    fluids="steam with nitrogen",
+    **WITH_GAS,
+)
+def lee_kim2008(
+    s: State,
+    *,
+    m: float = 0.3124,
+    C: float = 0.964,
+    b: float = 0.402,
+    Re_turbulent: Threshold = 2300,
+) -> Expr:
+    """A power of the shear times a gas factor, from a 13 mm tube near 0.1 MPa.
+
+    Its data had a dimensionless shear t from 0.06 to 46.65. It has no value for helium.
+    """
+    Re = _reynolds(s)
+    tau = _shear(s, where(Re > Re_turbulent, 0.079 * Re**-0.25, 16 / Re))
+    t = named("t", tau / (g * s.rho_l * s.l_film))
+    return only_where(_heavy(s), _on_film(s, t**m * (1 - C * s.W**b)))

@@ -1,0 +1,42 @@
+"""Blends with glide: Silver, Bell and Ghaly's resistance of the vapour, in series with the film."""
+
+from filmwise.correlations.catalogue import CATALOGUE, Formula, Reference, correlation, part
+from filmwise.correlations.cavallini import cavallini2006
+from filmwise.correlations.dobson_chato import dobson_chato1998
+from filmwise.correlations.geometry import BLEND
+from filmwise.correlations.shah import shah2009
+from filmwise.correlations.thome import thome2003
+from filmwise.graph import Expr, named
+from filmwise.state import State
+
+BELL_GHALY = Reference("Bell and Ghaly", 1973, "AIChE Symp. Ser.", "69(131)", "72-79")
+
+
+@part
+def with_glide(s: State, h_c: Expr, *, c_v: float = 0.023) -> Expr:
+    """Correct `h_c`, any pure-fluid coefficient. The enthalpy is taken as linear in the glide."""
+    h_vo = named("h_vo", c_v * s.Re_vo**0.8 * s.Pr_v**0.4 * s.k_v / s.d)
+    # Y/h_v, with x cancelled so that it holds at x = 0.
+    resistance = named("R_v", s.x**0.2 * s.cp_v * s.glide / (s.h_lv * h_vo))
+    return 1 / (1 / named("h_pure", h_c) + resistance)
+
+
+def _register(name: str, pure: Formula) -> None:
+    def corrected(s: State) -> Expr:
+        return with_glide(s, pure(s))
+
+    base = CATALOGUE[pure.__name__]
+    corrected.__name__ = name
+    corrected.__doc__ = (
+        f"{base.id} with the correction of Silver, Bell and Ghaly for a blend's glide.\n\n"
+        "All components must condense."
+    )
+    valid = {**base.valid, "glide": (0, 30)}
+    correlation(reference=BELL_GHALY, verified=base.verified, valid=valid, geometry=BLEND)(
+        corrected
+    )
+
+
+_register("silver_bell_ghaly", shah2009)  # the pairing that ASHRAE reports on
+for _pure in (cavallini2006, dobson_chato1998, thome2003):
+    _register(f"{_pure.__name__}_glide", _pure)
