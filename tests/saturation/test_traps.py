@@ -28,7 +28,7 @@ MENDED = [
     ("R142b", 280, "mu_v", 9.759e-6, 0.015),
     ("R142b", 280, "k_v", 0.01006, 0.01),
     ("DME", 313.15, "k_v", 0.01915, 0.04),
-    # The VDI Heat Atlas's PPDS equations in thermo 0.6.1, which the package does not use.
+    # The VDI Heat Atlas's PPDS equations in thermo 0.6.1, which these values do not come from.
     ("R11", 306, "mu_l", 367.4e-6, 0.02),
     ("R32", 263, "k_l", 0.1556, 0.02),
     ("R143a", 225, "mu_l", 300.6e-6, 0.02),
@@ -38,6 +38,8 @@ MENDED = [
     # A spline through the VDI Heat Atlas table, by thermo 0.6.1.
     ("Cyclopentane", 333, "mu_l", 304.1e-6, 0.04),
     ("Neon", 29, "k_l", 0.110, 0.02),
+    # Somayajulu's equation in thermo 0.6.1. CoolProp gives half of this.
+    ("SO2", 409.108, "sigma", 2.4e-3, 0.06),
 ]
 
 

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from CoolProp.CoolProp import QT_INPUTS, AbstractState, DmolarT_INPUTS
@@ -19,8 +20,12 @@ Curve = Callable[[float], float]
 
 # Fits to reference equations or to measurements, best first. thermo's estimators are not used.
 _METHODS = ("REFPROP_FIT", "DIPPR_PERRY_8E", "Fit 2023")
-# thermo's first choice is far from both Perry's fit and the VDI table, which agree.
-_PREFERRED = dict.fromkeys([("Chlorine", "k_v"), ("Neon", "k_l")], ("DIPPR_PERRY_8E",))
+# The fit to REFPROP is far from two other sources, which agree.
+_PREFERRED = {
+    ("Chlorine", "k_v"): ("DIPPR_PERRY_8E",),
+    ("Neon", "k_l"): ("DIPPR_PERRY_8E",),
+    ("SulfurDioxide", "sigma"): ("VDI_PPDS",),
+}
 _CLASSES = {
     "mu_l": "ViscosityLiquid",
     "mu_v": "ViscosityGas",
@@ -122,7 +127,7 @@ def _adjusted_to_vdi(curve: Curve, column: str, fluid: AbstractState) -> Curve:
     """`curve` times a parabola in pressure: a spline through the table would not be smooth."""
     from chemicals.miscdata import VDI_saturation_dict
 
-    table = VDI_saturation_dict[fluid.fluid_param_string("CAS")]
+    table: dict[str, Any] = VDI_saturation_dict[fluid.fluid_param_string("CAS")]
     state = AbstractState("HEOS", fluid.name())
 
     def reduced_pressure(T: float) -> float:

@@ -27,6 +27,7 @@ _WRONG = {
     "n-Pentane": ("mu_l",),
     "Isopentane": ("mu_l",),
     "Cyclopentane": ("mu_l",),
+    "SulfurDioxide": ("sigma",),
 }
 # Other sources differ from the one used by about this many per cent, and nothing settles it.
 _DISPUTED = {
