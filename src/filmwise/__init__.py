@@ -1,0 +1,43 @@
+"""Rank, refit and export models of condensation inside tubes. See docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from filmwise.errors import FilmwiseError
+from filmwise.version import __version__
+
+if TYPE_CHECKING:
+    from filmwise.api.catalogue import datasets, models, properties
+    from filmwise.api.checking import check, load
+    from filmwise.api.comparing import compare
+    from filmwise.api.fitting import fit
+    from filmwise.api.predicting import export, load_model, march, predict
+    from filmwise.api.ranking import rank
+    from filmwise.modelling.model import Model
+
+# Imported on first use, so that the command starts at once.
+_HOMES = {
+    "api.catalogue": ("datasets", "models", "properties"),
+    "api.checking": ("check", "load"),
+    "api.comparing": ("compare",),
+    "api.fitting": ("fit",),
+    "api.predicting": ("export", "load_model", "march", "predict"),
+    "api.ranking": ("rank",),
+    "modelling.model": ("Model",),
+}
+
+__all__ = [
+    "FilmwiseError", "Model", "__version__", "check", "compare", "datasets", "export", "fit",
+    "load", "load_model", "march", "models", "predict", "properties", "rank",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,6 @@
 """An expression on the rows of a Dataset: which of dT and q it reads, and means along a tube."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -40,6 +40,12 @@ def lacks_dT_and_q(data: Dataset) -> np.ndarray:
 
 def assuming_dT(data: Dataset, dT: float = ASSUMED_DT) -> Dataset:
     return data.with_columns(dT=np.where(lacks_dT_and_q(data), dT, data.numbers("dT")))
+
+
+def dT_notes(inputs: Collection[str], data: Dataset) -> Iterator[str]:
+    """What a user must be told if a model that reads `inputs` has to assume dT."""
+    if not data.plain and {"dT", "q"}.intersection(inputs) and lacks_dT_and_q(data).any():
+        yield f"Where neither dT nor q is given, dT = {ASSUMED_DT:g} K is assumed."
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,8 @@ def interval(model: Model, data: Dataset, predicted: np.ndarray) -> np.ndarray |
     half_width = row_values([model.band.half_width], _balanced(model, data, predicted))[0]
     steps = np.array([-half_width, half_width])
     with np.errstate(over="ignore"):
-        return predicted * np.exp(steps) if model.band.relative else predicted + steps
+        ends = predicted * np.exp(steps) if model.band.relative else predicted + steps
+    return np.sort(ends, axis=0)
 
 
 def _balanced(model: Model, data: Dataset, predicted: np.ndarray) -> Dataset:

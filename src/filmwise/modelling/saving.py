@@ -41,9 +41,14 @@ def describe(model: Model) -> dict[str, Any]:
 
 
 def save(model: Model, path: PathLike) -> None:
+    write_atomically(path, as_text(model))
+
+
+def as_text(model: Model) -> str:
     band = model.band
     outputs = [model.expression, *(r.expression for r in model.ranges)]
-    outputs += [e for e in (model.geometry, band and band.half_width) if e is not None]
+    outputs += [] if model.geometry is None else [model.geometry]
+    outputs += [] if band is None else [band.half_width]
     nodes, position = encode(outputs)
     document = {
         "format": FORMAT,
@@ -58,7 +63,7 @@ def save(model: Model, path: PathLike) -> None:
     }
     head = json.dumps(document, indent=2, allow_nan=False).removesuffix("\n}")
     lines = ",\n".join(f"    {json.dumps(n, allow_nan=False)}" for n in nodes)
-    write_atomically(path, f'{head},\n  "nodes": [\n{lines}\n  ]\n}}\n')
+    return f'{head},\n  "nodes": [\n{lines}\n  ]\n}}\n'
 
 
 def load(path: PathLike) -> Model:

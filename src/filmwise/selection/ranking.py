@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,9 +40,19 @@ class Result:
     def name(self) -> str:
         return self.model.name
 
+    def range_scores(self, rows: np.ndarray | slice = slice(None)) -> dict[str, float | None]:
+        """The share of `rows` that is in range, and the mean deviation of that share."""
+        if self.in_range is None:
+            return {"in_range": None, "in_range_deviation": None}
+        inside = self.in_range[rows]
+        sizes = np.abs(self.deviation[rows][inside])
+        return {
+            "in_range": float(100 * inside.mean()),
+            "in_range_deviation": float(sizes.mean()) if sizes.size else None,
+        }
+
     def row(self) -> dict[str, Any]:
         """Its line of the table: flat, and plain JSON."""
-        inside = self.deviation[:0] if self.in_range is None else self.deviation[self.in_range]
         low, high = self.interval or (None, None)
         at_1, at_10 = self.dT_span or (None, None)
         return {
@@ -51,8 +62,7 @@ class Result:
             "mean_deviation_low": low,
             "mean_deviation_high": high,
             "tied": self.tied,
-            "in_range": None if self.in_range is None else float(100 * self.in_range.mean()),
-            "in_range_deviation": float(np.abs(inside).mean()) if inside.size else None,
+            **self.range_scores(),
             "fitted_deviation": self.fitted_deviation,
             "shuffled_deviation": self.shuffled_deviation,
             "interval_coverage": self.interval_coverage,
@@ -79,12 +89,21 @@ class Breakdown:
     labels: tuple[str, ...]
     index: np.ndarray  # for each row, the position of its label
 
-    def scores(self, result: Result) -> dict[str, Scores]:
-        """For each label that has rows."""
-        order = np.argsort(self.index, kind="stable")
+    @cached_property
+    def rows(self) -> dict[str, np.ndarray]:
+        """For each label that has rows, their positions."""
         ends = np.cumsum(np.bincount(self.index, minlength=len(self.labels)))
-        parts = np.split(result.deviation[order], ends[:-1])
-        return {label: scores(p) for label, p in zip(self.labels, parts, strict=True) if p.size}
+        parts = np.split(np.argsort(self.index, kind="stable"), ends[:-1])
+        return {label: part for label, part in zip(self.labels, parts, strict=True) if part.size}
+
+    def scores(self, result: Result) -> dict[str, Scores]:
+        return {label: scores(result.deviation[rows]) for label, rows in self.rows.items()}
+
+    def table(self, result: Result) -> dict[str, dict[str, Any]]:
+        return {
+            label: asdict(found) | result.range_scores(self.rows[label])
+            for label, found in self.scores(result).items()
+        }
 
 
 @dataclass(frozen=True)
@@ -113,10 +132,7 @@ class Ranking:
         """What `rank --format json` prints."""
 
         def entry(result: Result) -> dict[str, Any]:
-            split = {
-                f"by_{key}": {label: asdict(s) for label, s in breakdown.scores(result).items()}
-                for key, breakdown in self.breakdowns.items()
-            }
+            split = {f"by_{key}": classes.table(result) for key, classes in self.breakdowns.items()}
             shown = {k: v for k, v in result.model.details.items() if k == "importance"}
             return {**result.row(), "notes": list(result.model.notes), **shown, **split}
 

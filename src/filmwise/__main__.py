@@ -1,0 +1,3 @@
+from filmwise.cli import main
+
+main()

@@ -1,0 +1,11 @@
+"""The public functions, one module for each job. Notes for the user go to this logger."""
+
+import logging
+from collections.abc import Iterable
+
+_log = logging.getLogger("filmwise")
+
+
+def tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        _log.warning("Note: %s", note)

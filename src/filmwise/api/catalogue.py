@@ -1,0 +1,101 @@
+"""`models`, `datasets` and `properties`: what Filmwise knows without the user's data."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from filmwise.correlations import CATALOGUE, Correlation
+from filmwise.data import bundled_sets, parse_value
+from filmwise.errors import FilmwiseError, suggestion
+from filmwise.modelling.choice import GENERAL, REFIT
+from filmwise.modelling.model import Estimate, Model
+from filmwise.saturation import find_fluid
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DESCRIPTIONS = {
+    "power_law": "A product of powers of the inputs.",
+    "ann": "An ensemble of plain networks.",
+    "anchored": "The consensus, times an ensemble's correction that fades away from the data.",
+    "consensus": "The geometric mean of verified general correlations.",
+    "best_published": "The correlation that does best on the training rows.",
+    "gbm": "scikit-learn's gradient boosting.",
+    "gp": "scikit-learn's Gaussian process.",
+}
+
+
+def models() -> pd.DataFrame:
+    """Every model that has a name. Each published one can also be fitted as `refit:ID`."""
+    import pandas as pd
+
+    return pd.DataFrame(model_list())
+
+
+def model_list() -> list[dict[str, Any]]:
+    entries = sorted(CATALOGUE.values(), key=lambda e: (e.target != "h", e.target, e.id))
+    general = [
+        {"model": name, "kind": kind, "target": "any", "description": DESCRIPTIONS[name]}
+        for name, kind in GENERAL.items()
+    ]
+    return [*map(_summary, entries), *general]
+
+
+def _summary(entry: Correlation) -> dict[str, Any]:
+    return {
+        "model": entry.id,
+        "kind": "formula" if entry.is_form else "published",
+        "target": entry.target,
+        "description": entry.description,
+        "verified": entry.verified,
+        "geometry": entry.geometry.description,
+        "reference": str(entry.reference),
+    }
+
+
+def model_facts(name: str) -> dict[str, Any]:
+    from filmwise.codegen import text_equations
+
+    by_name = {row["model"]: row for row in model_list()}
+    if name.removeprefix(REFIT) not in by_name:
+        raise FilmwiseError(f"There is no model '{name}'.{suggestion(name, by_name)}")
+    if (entry := CATALOGUE.get(name.removeprefix(REFIT))) is None:
+        return by_name[name.removeprefix(REFIT)]
+    values = {n: Estimate(c.value) for n, c in entry.constants.items() if c.value is not None}
+    return _summary(entry) | {
+        "fluids": entry.fluids,
+        "caution": entry.caution,
+        "inputs": list(entry.inputs),
+        "range": {n: [v if math.isfinite(v) else None for v in r] for n, r in entry.valid.items()},
+        "constants": {n: constant.value for n, constant in entry.constants.items()},
+        "equations": text_equations(
+            Model(name, "published", entry.target, entry.expression, values)
+        ),
+    }
+
+
+def datasets() -> pd.DataFrame:
+    """The bundled measurements, with their citations and caveats."""
+    import pandas as pd
+
+    return pd.DataFrame(dataset_list())
+
+
+def dataset_list() -> list[dict[str, Any]]:
+    return [asdict(found) for found in bundled_sets()]
+
+
+def properties(fluid: str, temperature: str | float) -> dict[str, Any]:
+    """Saturation properties in SI, at a temperature such as "40degC" or 313.15."""
+    found = find_fluid(fluid)
+    T = parse_value("T_sat", temperature, fluid)
+    if not found.T_min <= T < found.T_crit:
+        raise FilmwiseError(
+            f"{found.name} condenses between {found.T_min:.2f} and {found.T_crit:.2f} K, "
+            f"not at {T:.2f} K."
+        )
+    values = {n: None if math.isnan(v) else float(v) for n, v in found.saturated(T).items()}
+    about = {"source": found.source, "notes": list(found.notes)}
+    return {"fluid": found.name, "T_sat": T, **values, **about}

@@ -1,0 +1,92 @@
+"""`load` and `check`: the data as they were read."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from filmwise.api import tell
+from filmwise.api.preparing import read_data
+from filmwise.api.settings import READING, Settings
+from filmwise.correlations import CATALOGUE
+from filmwise.data import Dataset, duplicates, to_frame
+from filmwise.modelling.choice import offered
+from filmwise.modelling.evaluation import ASSUMED_DT, assuming_dT, lacks_dT_and_q
+from filmwise.modelling.prediction import values
+from filmwise.modelling.published import published
+from filmwise.modelling.terms import KNOWN_TARGETS
+from filmwise.quantities import QUANTITIES
+from filmwise.selection.advice import far_from_all
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load(data: Any = None, *, properties: bool = False, **options: Any) -> pd.DataFrame:
+    """Measurements as one clean table in SI, with the units in `attrs`.
+
+    With `properties` it also has all else that an exported model may read. `options`: target,
+    set, columns, sheet, skip_bad_rows and config.
+    """
+    found = read_data(Settings.of(READING, {"data": data, **options}), measured=False)[0]
+    tell(found.notes)
+    return complete_table(found) if properties else to_frame(found, properties=False)
+
+
+def complete_table(data: Dataset) -> pd.DataFrame:
+    if not data.plain:
+        entries = [CATALOGUE[n] for target in KNOWN_TARGETS for n in offered(data, target)]
+        read = dict.fromkeys(["inclination", *(name for e in entries for name in e.inputs)])
+        data = data.with_columns(**{name: data[name] for name in read if name in data})
+        assumed = lacks_dT_and_q(data)
+        data = assuming_dT(data)
+        if assumed.any():
+            tell([f"dT = {ASSUMED_DT:g} K is assumed where neither dT nor q is given."])
+            data = data.with_columns(assumed=np.where(assumed, "dT", "").astype(object))
+    return to_frame(data, properties=True)
+
+
+def check(data: Any = None, **options: Any) -> dict[str, Any]:
+    """How the data were read, their ranges, duplicates, and points far from every correlation."""
+    return findings(read_data(Settings.of(READING, {"data": data, **options}), measured=False)[0])
+
+
+def findings(data: Dataset) -> dict[str, Any]:
+    given = [name for name in data.columns if name not in data.looked_up]
+    return {
+        "points": len(data),
+        "plain": data.plain,
+        "readings": [asdict(reading) for reading in data.readings],
+        "ranges": {name: _span(name, data) for name in given},
+        "duplicates": [[data.locate(i) for i in rows] for rows in duplicates(data)],
+        "far_from_every_correlation": _far_points(data),
+        "properties": dict(data.property_sources),
+        "notes": list(data.notes),
+    }
+
+
+def _span(name: str, data: Dataset) -> dict[str, Any]:
+    column = data[name] if name in QUANTITIES and not data.plain else data.columns[name]
+    if column.dtype == object:
+        return {"labels": list(dict.fromkeys(map(str, column)))}
+    known = column[np.isfinite(column)]
+    low, high = (float(known.min()), float(known.max())) if known.size else (None, None)
+    unit = data.units.get(name, "")
+    return {"low": low, "high": high, "unit": unit, "blank": len(column) - len(known)}
+
+
+def _far_points(data: Dataset) -> list[dict[str, Any]]:
+    found = []
+    for target in (name for name in KNOWN_TARGETS if name in data.columns):
+        names = [name for name in offered(data, target) if not CATALOGUE[name].is_form]
+        predictions = np.array([values(published(name), data) for name in names])
+        far = np.flatnonzero(far_from_all(list(predictions), data[target]))
+        if far.size:
+            ratios = data[target][far] / np.nanmedian(predictions[:, far], axis=0)
+            found += [
+                {"where": data.locate(row), "target": target, "times_the_median": float(ratio)}
+                for row, ratio in zip(far, ratios, strict=True)
+            ]
+    return found

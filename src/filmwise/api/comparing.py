@@ -1,0 +1,111 @@
+"""`compare`: the correlations side by side, with no measurements."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from filmwise.api import tell
+from filmwise.api.predicting import load_model
+from filmwise.api.settings import Settings
+from filmwise.correlations import CATALOGUE
+from filmwise.data import Dataset, csv_text, open_tables, read
+from filmwise.errors import FilmwiseError
+from filmwise.files import refuse_overwriting, write_atomically
+from filmwise.modelling.choice import offered, usual_members
+from filmwise.modelling.evaluation import dT_notes
+from filmwise.selection.comparison import Comparison, compare_models
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COMPARING = ("set", "cases", "x", "target", "models", "anchors", "out")
+QUALITIES = tuple(np.round(np.arange(0.1, 1, 0.1), 1))
+PLOTTED = 81
+
+
+def compare(**options: Any) -> pd.DataFrame:
+    """Each correlation over a range of x, at the conditions in `set`.
+
+    `options`: set, cases (several sets of conditions), x, target, models, anchors, out and config.
+    """
+    return table(run(Settings.of(COMPARING, options)))
+
+
+def run(settings: Settings) -> list[Comparison]:
+    cases = [{**case, **settings.set} for case in settings.cases or [{}]]
+    if not cases[0]:
+        raise FilmwiseError(
+            "Give the conditions: --set fluid=R134a --set d=8mm --set G=300 --set T_sat=40degC"
+        )
+    qualities = settings.x or QUALITIES
+    found = [_compared(case, qualities, settings) for case in cases]
+    tell(dict.fromkeys(n for c in found for n in (*c.data.notes, *dT_notes(["dT"], c.data))))
+    if settings.out:
+        from filmwise.report import comparison_figure
+
+        fine = np.linspace(min(qualities), max(qualities), PLOTTED)
+        curves = [_compared(case, fine, settings) for case in cases]
+        if (suffix := settings.out.suffix.lower()[1:]) in ("png", "pdf"):
+            files: dict[Any, str | bytes] = {settings.out: comparison_figure(curves, suffix)}
+        else:
+            files = {
+                settings.out / f"compare.{s}": comparison_figure(curves, s) for s in ("png", "pdf")
+            }
+            files[settings.out / "compare.csv"] = csv_text(table(found))
+        for path, content in files.items():
+            refuse_overwriting(path, settings.files)
+            write_atomically(path, content)
+    return found
+
+
+def _compared(
+    case: Mapping[str, Any], qualities: Sequence[float] | np.ndarray, settings: Settings
+) -> Comparison:
+    data = _conditions(dict(case), qualities)
+    named = [load_model(choice) for choice in settings.models if choice != "published"]
+    target = settings.target or (named[0].target if named else "h")
+    if not named or "published" in settings.models:
+        ids = [name for name in offered(data, target) if not CATALOGUE[name].is_form]
+        named = [*map(load_model, ids), *named]
+    members = [load_model(choice) for choice in settings.anchors or usual_members(data, target)]
+    if not named or not members:
+        lacking = [name for name in ("fluid", "d", "G", "T_sat") if name not in data]
+        hint = f" Give {', '.join(lacking)} with --set." if lacking else ""
+        raise FilmwiseError(f"No correlation for {target} applies to these conditions.{hint}")
+    for model in (*named, *members):
+        if model.target != target or model.plain:
+            raise FilmwiseError(f"{model.name} does not predict {target} from these conditions.")
+    title = ", ".join(
+        str(value)
+        if name == "fluid"
+        else f"{name} = {value if isinstance(value, str) else f'{value:g}'}"
+        for name, value in case.items()
+    )
+    return compare_models(title, data, named, members)
+
+
+def _conditions(case: dict[str, Any], qualities: Sequence[float] | np.ndarray) -> Dataset:
+    """The vapour velocity w_v may stand in for G, which then varies with x."""
+    import pandas as pd
+
+    velocity = case.pop("w_v", None)
+    frame = pd.DataFrame({"point": [1]} if "x" in case else {"x [-]": qualities})
+    data = read(open_tables([frame]), plain=False, target=None, settings=case)
+    if velocity is None:
+        return data
+    try:
+        speed = float(str(velocity).removesuffix("m/s"))
+    except ValueError:
+        speed = np.nan
+    if not 0 < speed < np.inf or "G" in data or not (data["x"] > 0).all():
+        raise FilmwiseError("w_v is a speed in m/s. It replaces G, and needs x above 0.")
+    return data.with_columns(G=speed * data.numbers("rho_v") / data["x"])
+
+
+def table(comparisons: Sequence[Comparison]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame([row for comparison in comparisons for row in comparison.rows()])

@@ -1,0 +1,59 @@
+"""`fit`."""
+
+from dataclasses import replace
+from typing import Any
+
+from filmwise.api import tell
+from filmwise.api.preparing import plan_of, prepare
+from filmwise.api.settings import FITTING, Settings
+from filmwise.errors import FilmwiseError
+from filmwise.files import refuse_overwriting
+from filmwise.modelling.evaluation import dT_notes
+from filmwise.modelling.model import KINDS, Model
+from filmwise.modelling.prediction import fits_geometry, values
+from filmwise.modelling.published import published
+from filmwise.selection import study
+from filmwise.selection.advice import grouping_caveats
+from filmwise.selection.coverage import common_rows
+from filmwise.selection.metrics import mean_deviation
+from filmwise.selection.workers import Progress
+
+
+def fit(model: Any = None, data: Any = None, **options: Any) -> Model:
+    """Fit one model to all rows, and score it on held-out groups.
+
+    `model` is a name such as "refit:shah1979" or "anchored", or an equation. `data` and `options`
+    are those of `rank`; `out` names a file to save the model in.
+    """
+    fitted = run(Settings.of(FITTING, {"models": model, "data": data, **options}))
+    tell(fitted.notes)
+    return fitted
+
+
+def run(settings: Settings, progress: Progress | None = None) -> Model:
+    if len(settings.models) != 1 or settings.models[0] in KINDS:
+        raise FilmwiseError("Name one model to fit, such as refit:shah1979, ann or an equation.")
+    plan = replace(plan_of(settings, progress), shuffled=False)
+    if settings.out:
+        refuse_overwriting(settings.out, settings.files)
+        if settings.out.is_dir():
+            raise FilmwiseError(f"{settings.out} is a folder. --out names a file here.")
+        plan = replace(plan, journal=settings.out.with_suffix(".tuning.json"))
+    data, learners = prepare(settings)
+    data, (learner,), _, left_out = common_rows(learners, data)
+    if isinstance(learner, study.Finished) and learner.kind != "published":
+        raise FilmwiseError(f"{learner.name} is fitted already. Score it with `filmwise rank -m`.")
+    folds, (outcome,) = study.validate([learner], data, plan)
+    if isinstance(outcome, FilmwiseError):
+        raise outcome
+    model = study.documented(outcome, data, plan)
+    if model.kind == "refit":
+        before = mean_deviation(values(published(model.built_on[0]), data), data[model.target])
+        score = {**model.details["score"], "published_deviation": before}
+        model = replace(model, details={**model.details, "score": score})
+    tell([*left_out, *dT_notes(model.inputs, data), *grouping_caveats(data, folds)])
+    if not fits_geometry(model.geometry, data).all():
+        tell([f"{model.name} is meant for another kind of tube than some of these rows have."])
+    if settings.out:
+        model.save(settings.out)
+    return model

@@ -1,0 +1,143 @@
+"""From settings to data and learners: what the target is, and whether the table is plain."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from filmwise.api import tell
+from filmwise.api.settings import Settings
+from filmwise.correlations import CATALOGUE
+from filmwise.data import Dataset, Table, open_tables, read
+from filmwise.data.folds import grouped
+from filmwise.errors import FilmwiseError, suggestion
+from filmwise.modelling.anchors import Consensus
+from filmwise.modelling.choice import REFIT, Chooser, resolved
+from filmwise.modelling.fitting.fitter import ConstantFitter
+from filmwise.modelling.learner import Learner, Options
+from filmwise.modelling.model import Model
+from filmwise.modelling.networks.learners import Network
+from filmwise.modelling.syntax import is_equation, sides
+from filmwise.modelling.terms import KNOWN_TARGETS, column_named
+from filmwise.quantities import QUANTITIES
+from filmwise.saturation import PROPERTIES
+from filmwise.selection.study import Plan
+from filmwise.selection.workers import Progress, Workers
+from filmwise.state import GROUPS
+
+COMPUTED = {name for name in (*GROUPS, *PROPERTIES, *CATALOGUE) if len(name) > 1}
+
+
+def read_data(
+    settings: Settings, choices: Sequence[str | Model] = (), measured: bool = True
+) -> tuple[Dataset, str]:
+    """The data and the target. If not `measured`, conditions alone will do."""
+    tables = open_tables(settings.data, sheet=settings.sheet)
+    headers = [*(name for table in tables for name in table.names), *settings.set]
+    declared = {*settings.start, *settings.fixed, *settings.bounds}
+    equations = [sides(c) for c in choices if isinstance(c, str) and is_equation(c)]
+    written = [name for pair in equations for side in pair for name in side.names]
+    names = [name for name in (*settings.inputs, *written) if name not in declared]
+    target = settings.target or _implied_target(choices, headers)
+    saved = [choice for choice in choices if isinstance(choice, Model)]
+    published = any(isinstance(c, str) and c.removeprefix(REFIT) in CATALOGUE for c in choices)
+    plain = not (
+        target in KNOWN_TARGETS
+        or (target == "Nu" and "Nu" not in headers)
+        or published
+        or any(not model.plain for model in saved)
+        or any(name in COMPUTED and name not in headers for name in names)
+    )
+    target = "h" if target == "Nu" and not plain else target
+    columns = filter(None, (column_named(name, headers) for name in names))
+    data = _read(
+        tables,
+        settings,
+        plain=plain,
+        target=target if measured or settings.target else None,
+        needs=[name for name in columns if plain or name not in QUANTITIES],
+    )
+    return data, _as_read(target, data)
+
+
+def _read(tables: list[Table], settings: Settings, **how: object) -> Dataset:
+    return read(
+        tables,
+        settings=settings.set,
+        columns=settings.columns,
+        skip_bad_rows=settings.skip_bad_rows,
+        **how,  # type: ignore[arg-type]
+    )
+
+
+def _implied_target(choices: Sequence[str | Model], headers: list[str]) -> str:
+    for choice in choices:
+        if isinstance(choice, Model):
+            return choice.target
+        if entry := CATALOGUE.get(choice.removeprefix(REFIT)):
+            return entry.target
+        if is_equation(choice):
+            for name in sides(choice)[0].names:
+                if column := column_named(name, [*KNOWN_TARGETS, "Nu", *headers]):
+                    return column
+            hint = suggestion("".join(sides(choice)[0].names[:1]), headers)
+            raise FilmwiseError(f"The left side of the equation names no column.{hint}")
+    return "h"
+
+
+def _as_read(header: str, data: Dataset) -> str:
+    """The name under which a column was kept: `Mass flux` becomes G."""
+    if header in data:
+        return header
+    typed = {re.sub(r"\s*[\[(].*", "", reading.header): reading.name for reading in data.readings}
+    return typed.get(header, header)
+
+
+def prepare(settings: Settings) -> tuple[Dataset, list[Learner]]:
+    choices, anchors = (
+        [resolved(c) for c in given] for given in (settings.models, settings.anchors)
+    )
+    data, target = read_data(settings, [*choices, *anchors])
+    tell(data.notes)
+    data = grouped(data, settings.hold_out and _as_read(settings.hold_out, data))
+    options = Options(
+        target=target,
+        inputs=tuple(_as_read(name, data) for name in settings.inputs),
+        anchors=tuple(anchors),
+        loss=settings.loss,
+        start=settings.start,
+        bounds=settings.bounds,
+        fixed=settings.fixed,
+        equal_sources=settings.equal_sources,
+        seed=settings.seed,
+    )
+    learners = Chooser(data, options).learners(choices)
+    _check_constants(settings, learners)
+    seen = next((each.inputs for each in learners if hasattr(each, "inputs")), None)
+    if seen and data.plain and not settings.inputs:
+        names = ", ".join(term.name for term in seen)
+        tell([f"The inputs are all other numeric columns: {names}. Choose them with --inputs."])
+    return data, learners
+
+
+def _check_constants(settings: Settings, learners: Sequence[Learner]) -> None:
+    def constants(learner: Learner | None) -> Iterator[str]:
+        if isinstance(learner, ConstantFitter):
+            yield from learner.constants
+        elif isinstance(learner, Network):
+            yield from constants(learner.anchor)
+        elif isinstance(learner, Consensus):
+            yield from (name for member in learner.members for name in constants(member))
+
+    known = {name for learner in learners for name in constants(learner)}
+    for name in (*settings.start, *settings.fixed, *settings.bounds):
+        if name not in known:
+            raise FilmwiseError(
+                f"No model has a constant '{name}' to fit.{suggestion(name, known)}"
+            )
+    for name, (low, high) in settings.bounds.items():
+        if not low <= {name: low, **settings.start, **settings.fixed}[name] <= high:
+            raise FilmwiseError(f"The value given for {name} lies outside its bounds.")
+
+
+def plan_of(settings: Settings, progress: Progress | None) -> Plan:
+    workers = Workers(settings.jobs, settings.cluster, progress)
+    return Plan(settings.folds, settings.level, settings.seed, settings.tune, workers=workers)

@@ -1,0 +1,91 @@
+"""Models, bundled sets and fluid properties on the terminal."""
+
+import os
+from itertools import groupby
+from typing import Any
+
+from filmwise.api import catalogue
+from filmwise.cli.console import digits, print_json, print_table, say, say_each
+from filmwise.correlations.catalogue import VERIFICATION
+from filmwise.quantities import QUANTITIES
+
+
+def show_models(name: str | None, format: str | None) -> None:
+    if name and (os.path.isfile(name) or name.endswith(".json")):
+        from filmwise.cli import model_view
+        from filmwise.modelling.saving import load
+
+        return model_view.show(load(name), format)
+    if format == "json":
+        return print_json(catalogue.model_facts(name) if name else catalogue.model_list())
+    if name:
+        return _print_model(catalogue.model_facts(name))
+    for target, rows in groupby(catalogue.model_list(), lambda row: row["target"]):
+        say(f"Target: {target}")
+        lines = (
+            [r["model"], r["kind"], r.get("verified", ""), r.get("geometry", r["description"])]
+            for r in rows
+        )
+        print_table(["", "", "", ""], lines, left=4)
+        say()
+    say_each(f"{level}: {meaning}" for level, meaning in VERIFICATION.items())
+    return say("Refit a published model as refit:ID. `filmwise models ID` describes one.")
+
+
+def _print_model(facts: dict[str, Any]) -> None:
+    say(f"{facts['model']} ({facts['kind']}, target {facts['target']})\n")
+    say("\n".join(" ".join(part.split()) for part in facts["description"].split("\n\n")))
+    if "verified" not in facts:
+        return
+    limits = (
+        f"{name} {digits(low)} to {digits(high)} {_unit(name)}".strip()
+        for name, (low, high) in facts["range"].items()
+    )
+    constants = (
+        f"{n} = {'?' if v is None else digits(v, 10)}" for n, v in facts["constants"].items()
+    )
+    rows = {
+        "Reference": facts["reference"],
+        "Verified": f"{facts['verified']}: {VERIFICATION[facts['verified']]}",
+        "For": facts["geometry"],
+        "Fluids": facts["fluids"],
+        "Range": ", ".join(limits) or "none published",
+        "Caution": facts["caution"],
+        "Reads": ", ".join(facts["inputs"]),
+        "Constants": ", ".join(constants),
+    }
+    say()
+    print_table(["", ""], ([key, text] for key, text in rows.items() if text), left=2)
+    say()
+    for line in facts["equations"]:
+        say(line, indent="    ")
+
+
+def _unit(name: str) -> str:
+    return QUANTITIES[name].unit.strip("-") if name in QUANTITIES else ""
+
+
+def show_datasets(format: str | None) -> None:
+    if format == "json":
+        return print_json(catalogue.dataset_list())
+    for found in catalogue.dataset_list():
+        say(f"{found['name']}: {found['points']} points of {', '.join(found['fluids'])}")
+        say(f"{found['citation']} {found['provenance']}")
+        say_each(found["caveats"])
+        say()
+    return None
+
+
+def show_properties(fluid: str, temperature: str, format: str | None) -> None:
+    found = catalogue.properties(fluid, temperature)
+    if format == "json":
+        return print_json(found)
+    say(f"{found['fluid']}, saturated\n")
+    rows = (
+        [name, digits(value), _unit(name), QUANTITIES[name].description]
+        for name, value in found.items()
+        if name in QUANTITIES and name != "fluid"
+    )
+    print_table(["", "", "", ""], rows, left=4)
+    say(f"\nSource: {found['source']}")
+    return say_each(found["notes"])

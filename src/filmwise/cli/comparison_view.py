@@ -1,0 +1,51 @@
+"""Correlations side by side on the terminal."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from filmwise.api.comparing import table
+from filmwise.cli.console import figure, print_frame, print_json, print_table, say
+from filmwise.quantities import QUANTITIES
+from filmwise.selection.comparison import Comparison
+
+MOST_COLUMNS = 9
+
+
+def show(comparisons: Sequence[Comparison], format: str | None) -> None:
+    if format == "json":
+        rows = [row for comparison in comparisons for row in comparison.rows()]
+        return print_json({"target": comparisons[0].target, "comparison": rows})
+    if format == "csv":
+        return print_frame(table(comparisons), format)
+    for comparison in comparisons:
+        _print(comparison)
+    return say("Spread: half the span between the quartiles of the models, over their median.")
+
+
+def _print(found: Comparison) -> None:
+    unit, x = QUANTITIES[found.target].unit, found.data["x"]
+    scale = 1.0 if unit == "-" else 1e3
+    say(f"{found.title}\n{found.target}{f' in k{unit}' * (scale > 1)}; ! is out of its range\n")
+
+    def cells(values: np.ndarray, inside: np.ndarray | None = None) -> list[str]:
+        marks = np.where(True if inside is None else inside, " ", "!")
+        return [
+            "- " if np.isnan(v) else figure(v / scale, 2 if v < 9.995 * scale else 1) + mark
+            for v, mark in zip(values, np.broadcast_to(marks, len(x)), strict=True)
+        ]
+
+    rows = [["consensus", *cells(found.consensus)]]
+    rows.append(["spread, %", *(figure(s, 0) for s in found.spread)])
+    rows += [[name, *cells(v, found.in_range[name])] for name, v in found.predicted.items()]
+    rows.insert(0, ["x", *(f"{value:g}" for value in x)])
+    for first in range(1, len(x) + 1, MOST_COLUMNS):
+        headers, *lines = ([row[0], *row[first : first + MOST_COLUMNS]] for row in rows)
+        print_table(headers, lines)
+    say(f"\nConsensus of {', '.join(found.members)}.")
+    if found.regime is not None:
+        runs = groupby(zip(found.regime, x, strict=True), lambda pair: pair[0])
+        spans = (f"{label} from x = {next(points)[1]:g}" for label, points in runs)
+        say(f"Regime on El Hajal's map: {', '.join(spans)}.")
+    say()

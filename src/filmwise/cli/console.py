@@ -1,0 +1,115 @@
+"""Results to stdout; notes, errors and progress to stderr."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+QUIET_SECONDS = 5  # between lines of progress in a log
+
+
+def _printable(text: str) -> str:
+    """Text from a user's file must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def _width() -> int:
+    return min(shutil.get_terminal_size().columns, 120)
+
+
+def say(text: str = "", indent: str = "") -> None:
+    for paragraph in _printable(text).split("\n"):
+        wrapped = textwrap.wrap(
+            paragraph, _width(), subsequent_indent=indent, break_on_hyphens=False
+        )
+        print("\n".join(wrapped))
+
+
+def say_each(items: Iterable[str]) -> None:
+    for item in items:
+        say(f"- {item}", indent="  ")
+
+
+def complain(text: str) -> None:
+    print(_printable(text), file=sys.stderr)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2))
+
+
+def print_frame(frame: pd.DataFrame, format: str | None) -> None:
+    from filmwise.data import csv_text
+
+    if format == "json":
+        rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+        print(json.dumps(rows, indent=2, default=str))
+    else:
+        print(csv_text(frame), end="")
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
+    """The first `left` columns are text, which folds if need be; the others are numbers."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, padding=(0, 0, 0, 1), pad_edge=False, show_header=any(headers))
+    for index, header in enumerate(headers):
+        words = index < left
+        table.add_column(
+            Text(_printable(header)),
+            justify="left" if words else "right",
+            no_wrap=not words,
+            overflow="fold",
+        )
+    for row in rows:
+        table.add_row(*(Text(_printable(cell)) for cell in row))
+    console = Console(width=_width())
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def figure(value: float | None, decimals: int = 1) -> str:
+    """A percentage in at most five characters."""
+    if value is None:
+        return "-"
+    if abs(value) >= 9999.5:
+        return f"{value:.0e}".replace("e+0", "e").replace("e+", "e")
+    return f"{value:.{decimals if abs(value) < 99.95 else 0}f}"
+
+
+def digits(value: float | None, count: int = 6) -> str:
+    return "-" if value is None else f"{value:.{count}g}"
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """One changing line on a terminal; elsewhere a line every few seconds."""
+    live, last = sys.stderr.isatty(), time.monotonic()
+
+    def update(label: str, done: int, total: int) -> None:
+        nonlocal last
+        line = f"[{done + 1}/{total}] {_printable(label)}"[: _width() - 1]
+        if live:
+            print(f"{line:<{_width() - 1}}", end="\r", file=sys.stderr, flush=True)
+        elif time.monotonic() - last > QUIET_SECONDS:
+            last = time.monotonic()
+            complain(line)
+
+    try:
+        yield update
+    finally:
+        if live:
+            print(" " * (_width() - 1), end="\r", file=sys.stderr, flush=True)

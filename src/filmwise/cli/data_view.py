@@ -1,0 +1,55 @@
+"""How data were read, on the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from filmwise.api import tell
+from filmwise.api.checking import complete_table, findings
+from filmwise.cli.console import digits, print_frame, print_json, print_table, say, say_each
+from filmwise.data import Dataset
+from filmwise.selection.advice import FAR
+
+MOST_LISTED = 20
+
+
+def show(data: Dataset, format: str | None) -> None:
+    tell(data.notes)
+    if format == "csv":
+        return print_frame(complete_table(data), format)
+    found = findings(data)
+    if format == "json":
+        return print_json(found)
+    say(f"{found['points']:,} points{', as a plain table' * data.plain}")
+    for file in dict.fromkeys(reading.file for reading in data.readings):
+        say(f"\n{file}")
+        rows = ([r.header, r.name, r.unit, r.how] for r in data.readings if r.file == file)
+        print_table(["header", "read as", "in", "how"], rows, left=4)
+    say("\nRanges")
+    print_table(["", ""], ([name, _span(s)] for name, s in found["ranges"].items()), left=2)
+    _listed("Duplicate rows", [" = ".join(rows[:5]) for rows in found["duplicates"]])
+    far = [
+        f"{point['where']}: {point['target']} is {point['times_the_median']:.3g} times their median"
+        for point in found["far_from_every_correlation"]
+    ]
+    if not data.plain:
+        _listed(f"More than a factor of {FAR:g} from every correlation (a wrong unit?)", far)
+    if found["properties"]:
+        say("\nProperties")
+        say_each(f"{fluid}: {source}" for fluid, source in found["properties"].items())
+    return None
+
+
+def _span(span: Mapping[str, Any]) -> str:
+    if "labels" in span:
+        labels = span["labels"]
+        return ", ".join(labels[:6]) + f" and {len(labels) - 6} more" * (len(labels) > 6)
+    ends = " to ".join(dict.fromkeys(digits(span[end]) for end in ("low", "high")))
+    unit = "" if span["unit"] == "-" else span["unit"]
+    return f"{ends} {unit}".strip() + f", {span['blank']} blank" * bool(span["blank"])
+
+
+def _listed(title: str, items: list[str]) -> None:
+    say(f"\n{title}: {len(items) or 'none'}")
+    say_each(items[:MOST_LISTED])
+    if len(items) > MOST_LISTED:
+        say("  --format json lists them all.")

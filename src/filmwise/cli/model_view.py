@@ -1,0 +1,83 @@
+"""A fitted model on the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from filmwise.cli.console import complain, digits, print_json, print_table, say, say_each
+from filmwise.modelling.model import Model
+from filmwise.modelling.saving import describe
+from filmwise.selection.advice import held_out_words
+
+
+def show(model: Model, format: str | None) -> None:
+    if format == "json":
+        print_json(describe(model))
+    else:
+        _print(model, model.details)
+    for note in model.notes:
+        complain(f"Warning: {note}")
+
+
+def _print(model: Model, details: Mapping[str, Any]) -> None:
+    from filmwise.codegen import text_equations
+
+    say(f"{model.name} ({model.kind})")
+    if "roles" in details:
+        say()
+        print_table(["name", "role"], details["roles"].items(), left=2)
+    if model.constants:
+        _print_constants(model)
+    if "members" in details:
+        say(f"\nBuilt on {', '.join(details['members'])}.")
+    if "network" in details:
+        network = details["network"]
+        layers = " x ".join(map(str, network["hidden"]))
+        say(f"\n{network['members']} networks of {layers} tanh units. What they rely on:")
+        shares = sorted(details["importance"].items(), key=lambda item: -item[1])
+        print_table(["", ""], ([name, f"{share:.0f} %"] for name, share in shares))
+    if "score" in details:
+        _print_score(model, details["score"])
+    if model.kind in ("published", "refit", "formula"):
+        say()
+        for line in text_equations(model):
+            say(line, indent="    ")
+
+
+def _print_constants(model: Model) -> None:
+    published = any(e.published is not None for e in model.constants.values())
+    headers = ["constant", *["published"] * published, "fitted", "std. error", "95 % from", "to"]
+    rows = (
+        [name, *[digits(e.published)] * published, digits(e.value, 7)]
+        + [digits(value, 4) for value in (e.stderr, e.low, e.high)]
+        for name, e in model.constants.items()
+    )
+    say()
+    print_table(headers, rows)
+    by_note: dict[str, list[str]] = {}
+    for name, estimate in model.constants.items():
+        if estimate.note:
+            by_note.setdefault(estimate.note, []).append(name)
+    say_each(f"{', '.join(names)}: {note}." for note, names in by_note.items())
+    if "errors" in model.details:
+        pulled = " The constants were pulled toward the published ones; the errors are the data's."
+        say_each([f"Errors: {model.details['errors']}.{pulled * ('pull' in model.details)}"])
+    if pairs := model.details.get("correlated"):
+        listed = ", ".join(f"{a} and {b} ({r:+.2f})" for a, b, r in pairs[:8])
+        say_each([f"Strongly correlated: {listed}{', and more' * (len(pairs) > 8)}."])
+
+
+def _print_score(model: Model, score: Mapping[str, Any]) -> None:
+    lines = {
+        "as published": score.get("published_deviation"),
+        "on the rows fitted to": score["fitted_deviation"],
+        f"with {held_out_words(score['hold_out'])}": score["mean_deviation"],
+    }
+    say(f"\nMean deviation on {score['points']:,} points:")
+    print_table(["", ""], ([f" {k}", f"{v:.1f} %"] for k, v in lines.items() if v is not None))
+    if score["mean_deviation"] is None:
+        say("Some held-out rows had no prediction, so there is no held-out score.")
+    if model.band and score["interval_coverage"] is not None:
+        say(
+            f"Its {model.band.level:g} % prediction intervals held "
+            f"{score['interval_coverage']:.0f} % of the held-out rows."
+        )

@@ -1,0 +1,98 @@
+"""The options that several commands share."""
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from filmwise.errors import FilmwiseError
+
+if TYPE_CHECKING:
+    from filmwise.api.settings import Settings
+
+
+def _option(*names: str, metavar: str | None = None, help: str) -> Any:
+    return Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Data = Annotated[
+    list[str] | None,
+    Argument(help="Files, or names of bundled sets. Default: all bundled.", show_default=False),
+]
+OneModel = Annotated[
+    str | None,
+    Argument(metavar="MODEL", help="A name, an equation or a saved file.", show_default=False),
+]
+Models = Annotated[
+    list[str] | None,
+    _option("--model", "-m", metavar="MODEL", help="A model, or a kind such as `published`."),
+]
+Target = Annotated[str | None, _option(metavar="NAME", help="h (default), dpdz, or any column.")]
+Inputs = Annotated[str | None, _option(metavar="A,B,C", help="What learned models see.")]
+HoldOut = Annotated[
+    str | None, _option(metavar="COLUMN", help="source, fluid, series, any column, or rows.")
+]
+Folds = Annotated[int | None, _option(metavar="K", help="Default: one for each group, up to 10.")]
+Set = Annotated[
+    list[str] | None, _option("--set", metavar="NAME=VALUE", help="A constant column: d=8mm.")
+]
+Columns = Annotated[
+    list[str] | None,
+    _option("--column", metavar="NAME=HEADER", help="Which header holds a quantity."),
+]
+Sheet = Annotated[str | None, _option(metavar="NAME", help="The sheet of a workbook.")]
+SkipBadRows = Annotated[
+    bool | None,
+    _option("--skip-bad-rows", help="Leave out and list bad rows, instead of stopping."),
+]
+Anchors = Annotated[
+    list[str] | None,
+    _option("--anchor", metavar="MODEL", help="A member of `consensus` and of `anchored`."),
+]
+Start = Annotated[list[str] | None, _option(metavar="NAME=VALUE", help="A constant's start.")]
+Fixed = Annotated[
+    list[str] | None, _option("--fix", metavar="NAME=VALUE", help="A constant not to fit.")
+]
+Bounds = Annotated[list[str] | None, _option(metavar="NAME=LOW:HIGH", help="A constant's bounds.")]
+Loss = Annotated[str | None, _option(metavar="NAME", help="relative (default), log or squared.")]
+EqualSources = Annotated[
+    bool | None, _option("--equal-sources", help="Give each source the same weight in a fit.")
+]
+Level = Annotated[
+    float | None, _option(metavar="PERCENT", help="Of prediction intervals. Default: 90.")
+]
+Tune = Annotated[int | None, _option(metavar="TRIALS", help="Tune networks within each fold.")]
+Seed = Annotated[int | None, _option(metavar="N", help="Default: 0.")]
+Jobs = Annotated[int | None, _option(metavar="N", help="Processes to use; -1 for all cores.")]
+Cluster = Annotated[str | None, _option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
+Config = Annotated[str | None, _option(metavar="FILE.toml", help="Options from a file.")]
+OutFile = Annotated[str | None, _option("--out", metavar="FILE", help="Where to save the result.")]
+Format = Annotated[str | None, _option(metavar="NAME", help="text (default) or json.")]
+TableFormat = Annotated[str | None, _option(metavar="NAME", help="text (default), json or csv.")]
+CsvFormat = Annotated[str | None, _option(metavar="NAME", help="csv (default) or json.")]
+
+_PAIRS = {"set": "set", "columns": "column", "start": "start", "fixed": "fix", "bounds": "bounds"}
+
+
+def settings_of(given: Mapping[str, Any], formats: Collection[str], *more: str) -> "Settings":
+    """`given` holds a command's parameters; `more` names what only its config file can say."""
+    from filmwise.api.settings import Settings
+
+    options = {key: value for key, value in given.items() if value not in (None, [], ())}
+    for key in _PAIRS.keys() & options.keys():
+        options[key] = dict(_pair(text, _PAIRS[key]) for text in options[key])
+    settings = Settings.of([*(key for key in given if key != "config"), *more], options)
+    check_format(settings.format, formats)
+    return settings
+
+
+def check_format(format: str | None, formats: Collection[str]) -> None:
+    if format not in (None, *formats):
+        raise FilmwiseError(f"--format must be {' or '.join(formats)}, not '{format}'.")
+
+
+def _pair(text: str, option: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise FilmwiseError(f"--{option} takes NAME=VALUE, not '{text}'.")
+    return name.strip(), value.strip()

@@ -1,0 +1,1 @@
+"""Fitting the constants of an expression: refits, users' equations and power laws."""

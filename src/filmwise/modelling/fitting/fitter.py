@@ -1,0 +1,178 @@
+"""Learners whose model is an expression with named constants."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from filmwise.data.dataset import Dataset
+from filmwise.data.folds import ROWS, first_grouping, inner_folds, labelled
+from filmwise.errors import FilmwiseError
+from filmwise.graph import Constant, Expr, constants, with_constants
+from filmwise.modelling.fitting.linearised import steps_without_folds, undetermined
+from filmwise.modelling.fitting.objective import Objective
+from filmwise.modelling.fitting.solver import Limits, Solution, solve
+from filmwise.modelling.fitting.starts import exponents_among
+from filmwise.modelling.fitting.uncertainty import errors
+from filmwise.modelling.learner import Fit, Learner, sample
+from filmwise.modelling.model import Estimate, Model
+
+SAMPLE = 2000  # rows enough to search on; the last steps use them all
+STRONGLY_CORRELATED = 0.95
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solution: Solution
+    limits: Limits
+    held: Mapping[str, str]  # constants that the rows cannot determine, and why
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstantFitter(Learner):
+    expression: Expr
+    left: Expr | None = None  # the left side of the equation, where it is not the bare target
+    order: tuple[str, ...] = ()  # of the constants, if not as they appear
+    details: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def constants(self) -> dict[str, Constant]:
+        found = constants(self.expression)
+        return {name: found[name] for name in (*self.order, *found)}
+
+    @cached_property
+    def free(self) -> tuple[str, ...]:
+        return tuple(n for n, c in self.constants.items() if not self.why_fixed(c))
+
+    def why_fixed(self, constant: Constant) -> str:
+        if constant.name in self.options.fixed:
+            return "fixed as asked"
+        return "a regime threshold" if constant.threshold and constant.value is not None else ""
+
+    @abstractmethod
+    def search(self, objective: Objective, limits: Limits) -> Outcome:
+        """Find the constants on a sample of the training rows."""
+
+    def objective(self, data: Dataset, loss: str | None = None) -> Objective:
+        options = replace(self.options, loss=loss or self.options.loss)
+        expression = with_constants(self.expression, self.options.fixed)
+        return Objective(expression, self.left, data, options, self.free)
+
+    def polished(self, objective: Objective, start: np.ndarray, limits: Limits) -> Solution:
+        tolerance = 1e-8 if objective.robust else 1e-15
+        if len(objective.data) > SAMPLE:  # far below the scatter of so many rows
+            tolerance = 0.1 / len(objective.data) if objective.robust else 1e-10
+        return solve(objective, start, limits, tolerance, evaluations=3000)
+
+    def undetermined(self, objective: Objective, values: np.ndarray) -> dict[str, str]:
+        """Of a factor and an exponent that do the same work, the factor is kept."""
+        order = np.argsort(exponents_among(self.free, self.expression), kind="stable")
+        return undetermined(objective.residuals(values, True)[1:], self.free, list(order))
+
+    def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
+        return [self._fit(data) for data in sets]
+
+    def _fit(self, data: Dataset) -> Fit:
+        rows = sample(len(data), SAMPLE, self.options.seed)
+        few = self.objective(data.take(rows))
+        bounds = [self.options.bounds.get(name, (-np.inf, np.inf)) for name in self.free]
+        low, high = np.array(bounds, dtype=float).reshape(-1, 2).T
+        zeros = np.zeros(len(self.free))
+        outcome = self.search(few, Limits(low, high, zeros == 0, zeros, zeros))
+        if len(rows) < len(data):
+            outcome = self._on_all_rows(self.objective(data), outcome)
+        if not np.isfinite(outcome.solution.cost):
+            raise FilmwiseError(
+                f"{self.name} has no value on some rows for any constants tried. Check the "
+                "equation, or give --start values."
+            )
+        unseen = np.full(len(data), np.nan)
+        unseen[rows] = self._unseen(few, outcome)
+        return Fit(self._model(data, outcome), unseen)
+
+    def _on_all_rows(self, objective: Objective, outcome: Outcome) -> Outcome:
+        values = outcome.solution.values
+        held = outcome.held and self.undetermined(objective, values)  # a sample may miss a regime
+        limits = outcome.limits.varying(np.array([name not in held for name in self.free]))
+        return Outcome(self.polished(objective, values, limits), limits, held, outcome.details)
+
+    def _unseen(self, objective: Objective, outcome: Outcome) -> np.ndarray:
+        values, limits, vary = outcome.solution.values, outcome.limits, outcome.limits.vary
+        predicted = objective.predict(values, True)
+        if not vary.any() or len(objective.data) < 2:
+            return predicted[0]
+        residuals = objective.residuals(values, True)[[True, *vary]]
+        norms = np.linalg.norm(residuals[1:], axis=1) + 1e-300
+        residuals[1:] /= norms[:, None]
+        folds = inner_folds(objective.data, self.options.seed)
+        stiffness = (limits.pull[vary] / norms)[None] ** 2
+        offset = (values - limits.centre)[vary] * norms
+        steps = steps_without_folds(
+            residuals, objective.weights, folds, objective.robust, stiffness, offset
+        )
+        change = np.einsum("rc,cr->r", steps[0, folds] / norms, np.nan_to_num(predicted[1:][vary]))
+        if (predicted[0] > 0).all() and (objective.measured > 0).all():
+            return predicted[0] * np.exp(np.clip(change / predicted[0], -10, 10))
+        return predicted[0] + change
+
+    def _model(self, data: Dataset, outcome: Outcome) -> Model:
+        fitted = dict(zip(self.free, outcome.solution.values.tolist(), strict=True))
+        estimates = {}
+        for name, constant in self.constants.items():
+            value = {name: constant.value, **self.options.fixed, **fitted}[name]
+            low, high = self.options.bounds.get(name, (np.nan, np.nan))
+            at_bound = np.isclose(value, [low, high], rtol=1e-5, atol=1e-9).any()
+            note = outcome.held.get(name) or self.why_fixed(constant) or "at its bound" * at_bound
+            estimates[name] = Estimate(value, constant.value, note=note)  # type: ignore[arg-type]
+        notes = self.notes
+        if not outcome.solution.converged:
+            notes += ("The fit did not converge: give --start values, or simplify the equation.",)
+        facts = {"loss": self.options.loss, "converged": outcome.solution.converged}
+        details = {**self.details, **facts, **outcome.details}
+        return self.model(self.expression, data, constants=estimates, notes=notes, details=details)
+
+    def explained(self, model: Model, data: Dataset) -> Model:
+        """Standard errors, intervals and strongly correlated pairs."""
+        vary = np.array([not model.constants[name].note for name in self.free], dtype=bool)
+        names = [name for name, varies in zip(self.free, vary, strict=True) if varies]
+        if not 0 < len(names) < len(data):
+            return model
+        objective = self.objective(data)
+        values = np.array([model.constants[name].value for name in self.free])
+        column = first_grouping(data, "source", data.grouped_by, "series")
+        classical = column == ROWS and objective.loss == "squared"
+        groups = None if classical else labelled(data, column)[1]
+        residuals = objective.residuals(values, True)[[True, *vary]]
+        with np.errstate(all="ignore"):
+            try:
+                found = errors(residuals, objective.weights, groups, objective.robust)
+            except np.linalg.LinAlgError:
+                return replace(model, notes=(*model.notes, "The errors cannot be estimated."))
+            stderr = np.sqrt(np.diag(found.covariance))
+            correlation = found.covariance / np.outer(stderr, stderr)
+        estimates = dict(model.constants)
+        for i, name in enumerate(names):
+            old, reach = estimates[name], found.factor * stderr[i]
+            if found.lonely[i] or not np.isfinite(reach + found.shift[i]):
+                note = f"no error: it rests on one {column.removesuffix('s')} alone"
+                estimates[name] = replace(old, note=note)
+            else:
+                shift = found.shift[i] if "pull" in model.details else 0.0
+                low, high = old.value + min(shift - reach, 0), old.value + max(shift + reach, 0)
+                estimates[name] = replace(
+                    old, stderr=float(stderr[i]), low=float(low), high=float(high)
+                )
+        pairs = [
+            [names[i], names[j], float(correlation[i, j])]
+            for i, j in combinations(np.flatnonzero(~found.lonely), 2)
+            if abs(correlation[i, j]) > STRONGLY_CORRELATED
+        ]
+        method = "least squares" if classical else f"jackknife over {column}"
+        details = {**model.details, "errors": method, "correlated": pairs}
+        return replace(model, constants=estimates, details=details)

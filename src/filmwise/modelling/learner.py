@@ -1,0 +1,123 @@
+"""What every kind of model offers to a ranking: settings in, fitted models out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from filmwise.data.dataset import Dataset
+from filmwise.data.folds import labelled
+from filmwise.graph import Expr
+from filmwise.modelling.evaluation import reads, reasons
+from filmwise.modelling.model import Model
+from filmwise.modelling.prediction import values
+
+
+@dataclass(frozen=True)
+class Options:
+    target: str = "h"
+    inputs: tuple[str, ...] = ()
+    anchors: tuple[str | Model, ...] = ()
+    loss: str = "relative"
+    start: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    equal_sources: bool = False
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    # For training rows, what the model would give had it not seen their inner fold; else NaN.
+    unseen: np.ndarray
+    doubt: Expr | None = None  # an ensemble's standard deviation, in the log of a positive target
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learner(ABC):
+    """It never changes, so nothing can pass from one fold to the next."""
+
+    name: str
+    kind: str
+    options: Options
+    geometry: Expr | None = None
+    built_on: tuple[str, ...] = ()
+    insisted: bool = False  # asked for by name, so it is scored outside its geometry too
+
+    learns: ClassVar[bool] = True  # whether its predictions depend on the measured values
+    batched: ClassVar[bool] = False  # whether `fit_each` beats fitting one set at a time
+
+    @abstractmethod
+    def gaps(self, data: Dataset) -> np.ndarray:
+        """For each row, why it cannot be predicted, or "" if it can."""
+
+    @abstractmethod
+    def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
+        """One independent fit to each training set."""
+
+    def on(self, data: Dataset) -> "Learner":
+        """The learner for the rows that will be ranked."""
+        return self
+
+    def explained(self, model: Model, data: Dataset) -> Model:
+        """The model with what is worth working out only for the fit to all rows."""
+        return model
+
+    def model(self, expression: Expr, data: Dataset, **facts: Any) -> Model:
+        columns = (*reads(expression), self.options.target)
+        return Model(
+            name=self.name,
+            kind=self.kind,
+            target=self.options.target,
+            expression=expression,
+            plain=data.plain,
+            units={name: data.units[name] for name in columns if name in data.units},
+            **{"geometry": self.geometry, "built_on": self.built_on, **facts},
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finished(Learner):
+    """A published correlation or a saved model: there is nothing to fit."""
+
+    finished: Model
+    learns: ClassVar[bool] = False
+
+    def gaps(self, data: Dataset) -> np.ndarray:
+        return gaps_of(self.finished, data)
+
+    def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
+        return [Fit(self.finished, values(self.finished, data)) for data in sets]
+
+
+def gaps_of(model: Model, data: Dataset) -> np.ndarray:
+    return explain_gaps(np.isnan(values(model, data)), model.expression, data, model.target)
+
+
+def explain_gaps(missing: np.ndarray, expression: Expr, data: Dataset, target: str) -> np.ndarray:
+    result = np.full(len(data), "", dtype=object)
+    if missing.any():
+        result[missing] = reasons(expression, data.take(missing), target)
+    return result
+
+
+def row_weights(data: Dataset, options: Options, power: int = 1) -> np.ndarray:
+    """Weights of mean 1 for a loss that grows as the deviation to `power`."""
+    weights = np.ones(len(data))
+    if not data.plain and (known := data.numbers("uncertainty") > 0).any():
+        uncertainty = data["uncertainty"]
+        weights /= np.where(known, uncertainty, np.median(uncertainty[known])) ** power
+    if options.equal_sources:
+        groups = labelled(data, "source" if "source" in data else data.grouped_by)[1]
+        weights /= np.bincount(groups, weights)[groups]
+    return weights / weights.mean()
+
+
+def sample(rows: int, most: int, seed: int) -> np.ndarray:
+    """The positions of at most `most` rows, in order."""
+    if rows <= most:
+        return np.arange(rows)
+    return np.sort(np.random.default_rng(seed).choice(rows, most, replace=False))

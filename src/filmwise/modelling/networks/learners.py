@@ -1,0 +1,88 @@
+"""`ann`, a plain ensemble, and `anchored`, an ensemble that corrects physics near the data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from filmwise.data.dataset import Dataset
+from filmwise.data.folds import inner_folds
+from filmwise.graph import Expr, learned, named
+from filmwise.graph.tables import Disagreement
+from filmwise.modelling.anchors import Consensus, first_gaps
+from filmwise.modelling.features import Features, Response
+from filmwise.modelling.learner import Fit, Learner, row_weights
+from filmwise.modelling.model import Model
+from filmwise.modelling.networks import diagnosis, fading
+from filmwise.modelling.networks.training import FEW_ROWS, Lesson, Trained, train
+from filmwise.modelling.terms import Term, input_gaps, scale_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network(Learner):
+    inputs: tuple[Term, ...]
+    anchor: Consensus | None = None
+    hidden: tuple[int, ...] | None = None  # None: to suit the number of rows
+    decay: float | None = None
+
+    batched: ClassVar[bool] = True
+
+    def gaps(self, data: Dataset) -> np.ndarray:
+        own = input_gaps(self.inputs, data)
+        return own if self.anchor is None else first_gaps([own, self.anchor.gaps(data)])
+
+    def hidden_for(self, rows: int) -> tuple[int, ...]:
+        usual = (64, 64) if rows > FEW_ROWS else (12,) if rows > 150 else (6,)
+        return self.hidden or usual
+
+    def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
+        target = self.options.target
+        if self.anchor is None:
+            responses = [Response.of(scale_of(target, data), data, target) for data in sets]
+        else:
+            anchors = [fit.model.expression for fit in self.anchor.fit_each(sets)]
+            responses = [
+                Response.of(anchor, data, target, centred=False)
+                for anchor, data in zip(anchors, sets, strict=True)
+            ]
+        features = [Features.of(self.inputs, data) for data in sets]
+        lessons = list(map(self._lesson, sets, features, responses))
+        return list(map(self._fit, sets, features, responses, train(lessons, self.options.seed)))
+
+    def _lesson(self, data: Dataset, features: Features, response: Response) -> Lesson:
+        z, seed = features.values, self.options.seed
+        folds = inner_folds(data, seed)
+        reach = fading.weight_without_fold(z, folds, seed) if self.anchor else np.ones(len(z))
+        weights = row_weights(data, self.options, power=1 if len(z) > FEW_ROWS else 2)
+        return Lesson(
+            z, response.values, weights, folds, reach, self.hidden_for(len(z)), self.decay
+        )
+
+    def _fit(self, data: Dataset, features: Features, response: Response, trained: Trained) -> Fit:
+        ensemble, z = trained.ensemble, features.expressions
+        output: Expr = named("network", learned(ensemble, z))
+        doubt = response.spread * learned(Disagreement(ensemble.weights, ensemble.biases), z)
+        if self.anchor:
+            fade = fading.weight(features.values, z, self.options.seed)
+            output, doubt = fade * output, fade * doubt
+        details = {
+            "network": {
+                "inputs": [item.name for item in self.inputs],
+                "hidden": list(self.hidden_for(len(data))),
+                "members": len(ensemble.biases[0]),
+                "weight_decay": trained.decay,
+            }
+        }
+        anchored = {"members": [m.name for m in self.anchor.members]} if self.anchor else {}
+        model = self.model(
+            response.expression(output), data, ranges=features.ranges, details=details | anchored
+        )
+        in_same_units = response.relative == (data[model.target] > 0).all()
+        return Fit(model, response.undo(trained.unseen), doubt if in_same_units else None)
+
+    def explained(self, model: Model, data: Dataset) -> Model:
+        names, seed = model.details["network"]["inputs"], self.options.seed
+        importance = dict(zip(names, diagnosis.importance(model, data, seed), strict=True))
+        notes = (*model.notes, *diagnosis.warnings(model, data, seed))
+        return replace(model, details={**model.details, "importance": importance}, notes=notes)

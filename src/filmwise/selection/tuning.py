@@ -1,0 +1,100 @@
+"""Nested tuning: each training set gets its own optuna study, scored on its own inner folds."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from filmwise.data.dataset import Dataset
+from filmwise.errors import FilmwiseError
+from filmwise.files import write_atomically
+from filmwise.modelling.networks.learners import Network
+from filmwise.modelling.networks.training import FEW_ROWS
+from filmwise.selection.metrics import mean_deviation
+from filmwise.selection.workers import Workers
+from filmwise.version import __version__
+
+ROUND = 4  # trials that a study asks for at once, however many workers there are
+FAILED = 1e9
+
+
+class Journal:
+    """The scores of finished trials. A seeded study asks the same again, and so resumes."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        self.scores: dict[str, float] = {}
+        if path and path.is_file():
+            try:
+                self.scores = {k: float(v) for k, v in json.loads(path.read_bytes()).items()}
+            except (ValueError, TypeError, AttributeError) as error:
+                raise FilmwiseError(f"{path} is damaged. Delete it to tune afresh.") from error
+
+    def record(self, key: str, score: float) -> None:
+        self.scores[key] = score
+        if self._path:
+            write_atomically(self._path, json.dumps(self.scores, indent=0))
+
+
+def tuned(
+    network: Network, sets: Sequence[Dataset], trials: int, workers: Workers, journal: Journal
+) -> list[Network]:
+    """For each training set, the best of `trials` settings. The first tried are the defaults."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    sampler = partial(optuna.samplers.TPESampler, n_startup_trials=2 * ROUND)
+    seed = network.options.seed
+    studies = [optuna.create_study(sampler=sampler(seed=seed + i)) for i in range(len(sets))]
+    marks = [_mark(network, data) for data in sets]
+    tried: list[list[tuple[float, Network]]] = [[] for _ in sets]
+    for first in range(0, trials, ROUND):
+        asked = []
+        for index, study in enumerate(studies):
+            for number in range(first, min(first + ROUND, trials)):
+                trial = study.ask() if number else None
+                candidate = _suggested(trial, network, len(sets[index])) if trial else network
+                settings = (candidate.hidden, candidate.decay, [t.name for t in candidate.inputs])
+                asked.append((index, trial, candidate, f"{marks[index]} {settings}"))
+        pending = {key: partial(_score, c, sets[i]) for i, _, c, key in asked}
+        pending = {key: task for key, task in pending.items() if key not in journal.scores}
+        label = f"tuning {network.name}, trial {first + 1} of {trials}"
+        scores = workers.run([(label, task) for task in pending.values()])
+        for key, score in zip(pending, scores, strict=True):
+            journal.record(key, score)
+        for index, trial, candidate, key in asked:
+            tried[index].append((journal.scores[key], candidate))
+            if trial:
+                studies[index].tell(trial, journal.scores[key])
+    return [min(found, key=lambda pair: pair[0])[1] for found in tried]
+
+
+def _suggested(trial: Any, network: Network, rows: int) -> Network:
+    depth = trial.suggest_int("depth", 1, 2 if rows <= FEW_ROWS else 3)
+    widths = (2, 12) if rows <= FEW_ROWS else (16, 96)
+    decays = (1e-4, 10) if rows <= FEW_ROWS else (1e-3, 0.3)
+    kept = [t for t in network.inputs if trial.suggest_float(f"keep {t.name}", 0, 1) > 0.2]
+    return replace(
+        network,
+        hidden=(trial.suggest_int("width", *widths, log=True),) * depth,
+        decay=trial.suggest_float("decay", *decays, log=True),
+        inputs=tuple(kept) or network.inputs,
+    )
+
+
+def _score(network: Network, data: Dataset) -> float:
+    score = mean_deviation(network.fit_each([data])[0].unseen, data[network.options.target])
+    return FAILED if score is None else float(np.minimum(score, FAILED))
+
+
+def _mark(network: Network, data: Dataset) -> str:
+    """Differs wherever anything but the tuned settings could change a score."""
+    members = [member.name for member in network.anchor.members] if network.anchor else []
+    facts = (__version__, network.name, network.options, members, data.grouped_by)
+    text = f"{facts} {data.property_sources} {data.fingerprint()}"
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
