@@ -23,12 +23,12 @@ WITH_GAS = {
 }
 
 
-def _molar_mass(s: State) -> Expr:
+def gas_molar_mass(s: State) -> Expr:
     return named("M", where(s.M_gas > 0, s.M_gas, M_AIR))
 
 
-def steam_mole_fraction(s: State) -> Expr:
-    return named("y", (1 - s.W) / (1 - s.W + s.W * M_STEAM / _molar_mass(s)))
+def _steam_mole_fraction(s: State) -> Expr:
+    return named("y", (1 - s.W) / (1 - s.W + s.W * M_STEAM / gas_molar_mass(s)))
 
 
 def mixture_density(s: State) -> Expr:
@@ -39,7 +39,7 @@ def mixture_density(s: State) -> Expr:
 def mixture_viscosity(s: State) -> Expr:
     """Wilke's rule. One power of T fits air, nitrogen and helium within 1 % from 300 to 450 K."""
     mu_gas = named("mu_g", s.mu_gas * (s.T_sat / 373.15) ** 0.73)
-    y, masses = steam_mole_fraction(s), M_STEAM / _molar_mass(s)
+    y, masses = _steam_mole_fraction(s), M_STEAM / gas_molar_mass(s)
 
     def share(own: Expr, mu: Expr, mu_other: Expr, mass_ratio: Expr) -> Expr:
         weight = (1 + sqrt(mu / mu_other) / mass_ratio**0.25) ** 2 / sqrt(8 * (1 + mass_ratio))
@@ -64,7 +64,7 @@ def _on_film(s: State, factor: Expr) -> Expr:
 
 def _heavy(s: State) -> Expr:
     """Air or nitrogen, as against helium."""
-    return _molar_mass(s) > 0.01
+    return gas_molar_mass(s) > 0.01
 
 
 @correlation(

@@ -24,6 +24,10 @@ def gravity_gradient(s: State) -> Expr:
     return (s.rho_l - named("a", a) * s.drho) * g * sin(s.inclination * (pi / 180))
 
 
+def local_loss(s: State) -> Expr:
+    return s.zeta * s.G**2 / (2 * s.rho_h)
+
+
 def _register_total(friction: Correlation) -> None:
     def total(s: State) -> Expr:
         acceleration = momentum_flux(s.at(x=s.x_out)) - momentum_flux(s.at(x=s.x_in))
@@ -31,7 +35,7 @@ def _register_total(friction: Correlation) -> None:
             named("dp_friction", s.L * friction.formula(s))
             + named("dp_acceleration", acceleration)
             + named("dp_gravity", s.L * gravity_gradient(s))
-            + named("dp_local", s.zeta * s.G**2 / (2 * s.rho_h))
+            + named("dp_local", local_loss(s))
         )
 
     total.__name__ = f"{friction.id}_total"
