@@ -1,10 +1,12 @@
 """The measurements that ship with Filmwise: a CSV file and a TOML description for each set."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
+from filmwise.data.formats.text import text_table
+from filmwise.data.reader import read
+from filmwise.data.table import Table
 from filmwise.files import bundled_folder
 
 
@@ -24,6 +26,16 @@ def bundled_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted(bundled_folder("datasets").glob("*.csv"))}
 
 
-def description(path: Path) -> dict[str, Any]:
+def bundled_table(name: str) -> Table:
+    path = bundled_paths()[name]
     entries = tomllib.loads(path.with_suffix(".toml").read_text("utf-8"))
-    return {key: tuple(v) if isinstance(v, list) else v for key, v in entries.items()}
+    about = {key: tuple(v) if isinstance(v, list) else v for key, v in entries.items()}
+    return replace(text_table(name, path), about=about, path=str(path))
+
+
+def bundled_sets() -> list[BundledSet]:
+    sets = []
+    for table in map(bundled_table, bundled_paths()):
+        fluids = read([table], plain=True, target=None)["fluid"]
+        sets.append(BundledSet(table.file, len(table), tuple(dict.fromkeys(fluids)), **table.about))
+    return sets

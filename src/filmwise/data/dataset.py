@@ -59,6 +59,7 @@ class Dataset:
     provenance: tuple[Provenance, ...] = ()
     notes: tuple[str, ...] = ()
     grouped_by: str = "rows"  # the column whose groups are held out together
+    positions: np.ndarray | None = None  # for each row, its place among all the rows opened
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -85,7 +86,9 @@ class Dataset:
     def take(self, which: np.ndarray) -> Dataset:
         """The rows picked by indices or a mask."""
         columns = {name: values[which] for name, values in self.columns.items()}
-        return replace(self, columns=columns, files=self.files[which], rows=self.rows[which])
+        positions = None if self.positions is None else self.positions[which]
+        files, rows = self.files[which], self.rows[which]
+        return replace(self, columns=columns, files=files, rows=rows, positions=positions)
 
     def with_columns(self, **columns: np.ndarray) -> Dataset:
         return replace(self, columns={**self.columns, **columns})

@@ -1,68 +1,22 @@
-"""Clean CSV files, DataFrames and the bundled sets as a Dataset."""
+"""Tables as one validated Dataset."""
 
-from __future__ import annotations
-
-import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 
-from filmwise.data.bundled import BundledSet, bundled_paths, description
+from filmwise.data.cells import as_text
+from filmwise.data.conversion import read_numbers
 from filmwise.data.dataset import Dataset, Provenance
-from filmwise.errors import FilmwiseError, suggestion
-from filmwise.files import PathLike
+from filmwise.data.draft import Draft
+from filmwise.data.fluids import identify_fluids
+from filmwise.data.interpretation import Request, read_physical, read_plain, setting
+from filmwise.data.limits import check_size
+from filmwise.data.notation import notations
+from filmwise.data.options import check_columns, constant_column, symbol
+from filmwise.data.problems import describe
+from filmwise.data.table import Table
+from filmwise.errors import FilmwiseError
 from filmwise.quantities import QUANTITIES
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-Source = Union[PathLike, "pd.DataFrame"]
-_UNITS = {"mm": (1e-3, 0.0), "degC": (1.0, 273.15), "kW/m2": (1e3, 0.0), "%": (0.01, 0.0)}
-
-
-@dataclass(frozen=True)
-class Table:
-    file: str
-    frame: pd.DataFrame
-    about: Mapping[str, Any]
-
-    @property
-    def names(self) -> list[str]:
-        return [header.split(" [")[0] for header in self.frame]
-
-
-def open_tables(sources: Sequence[Source], *, sheet: str | None = None) -> list[Table]:
-    import pandas as pd
-
-    bundled, tables = bundled_paths(), []
-    for source in sources or list(bundled):
-        if isinstance(source, pd.DataFrame):
-            tables.append(Table("DataFrame", source, {}))
-            continue
-        path = bundled.get(str(source), Path(source))
-        if not path.is_file():
-            raise FilmwiseError(f"There is no file {source}.")
-        about = description(path) if source in bundled else {}
-        frame = pd.read_csv(path, float_precision="round_trip")
-        tables.append(Table(path.stem if about else path.name, frame, about))
-    return tables
-
-
-def _si(name: str, values: Any, unit: str) -> Any:
-    if unit not in ("", QUANTITIES[name].unit, *_UNITS):
-        raise FilmwiseError(f"Cannot convert {name} from {unit}.")
-    scale, offset = _UNITS.get(unit, (1.0, 0.0))
-    return values * scale + offset
-
-
-def parse_value(name: str, text: str | float, fluid: str | None = None) -> float:
-    match = re.fullmatch(r"([-+.\d]+(?:e[-+]?\d+)?)\s*(.*)", str(text))
-    if not match:
-        raise FilmwiseError(f"{name}: '{text}' is not a number.")
-    return _si(name, float(match[1]), match[2])
 
 
 def read(
@@ -75,75 +29,129 @@ def read(
     columns: Mapping[str, str] = {},
     skip_bad_rows: bool = False,
 ) -> Dataset:
-    import pandas as pd
+    """Join the tables. Unless `plain`, known quantities are recognised, converted and checked.
 
-    frames, provenance = [], []
-    for table in tables:
-        frame = table.frame.set_axis(table.names, axis=1)
-        for header, name in zip(table.frame, table.names, strict=True):
-            if not plain and name in QUANTITIES and not QUANTITIES[name].text:
-                frame[name] = _si(name, frame[name], header[len(name) + 2 : -1])
-        for name, value in settings.items():
-            frame[name] = value if QUANTITIES[name].text else parse_value(name, value)
-        if not plain and "source" not in frame:
-            frame["source"] = table.file
-        frames.append(frame)
-        about = {key: value for key, value in table.about.items() if key != "target"}
-        sources = tuple(frame["source"].unique()) if "source" in frame else ()
-        provenance.append(Provenance(table.file, len(frame), sources=sources, **about))
-    found = {
-        name: column.to_numpy(float if column.dtype.kind in "iuf" else object)
-        for name, column in pd.concat(frames).items()
-    }
-    given, origins = set(found), {}
+    `target` and `needs` must have a number in every row. `settings` are constant columns, and
+    `columns` maps names to the headers that hold them.
+    """
+    check_size("The data", rows=sum(map(len, tables)))
     if not plain:
-        from filmwise.saturation import PROPERTIES, find_fluid
-
-        for label in np.unique(found["fluid"]):
-            fluid, rows = find_fluid(label), found["fluid"] == label
-            origins[fluid.name] = fluid.source
-            for name, values in fluid.saturated(found["T_sat"][rows], PROPERTIES).items():
-                if name not in given:
-                    found.setdefault(name, np.full(len(rows), np.nan))[rows] = values
-    for name in [*needs, *([target] if target else [])]:
-        if name not in found:
-            raise FilmwiseError(f"There is no column '{name}'.{suggestion(name, found)}")
-    return Dataset(
-        found,
-        np.concatenate([np.full(len(t.frame), t.file, dtype=object) for t in tables]),
-        np.concatenate([np.arange(len(t.frame)) + 2 for t in tables]),
-        plain=plain,
-        units={} if plain else {n: QUANTITIES[n].unit for n in found if n in QUANTITIES},
-        looked_up=frozenset(found.keys() - given),
-        property_sources=origins,
-        provenance=tuple(provenance),
-    )
-
-
-def as_given(tables: Sequence[Table], data: Dataset) -> pd.DataFrame:
-    import pandas as pd
-
-    parts = [table.frame.iloc[data.rows[data.files == table.file] - 2] for table in tables]
-    return pd.concat(parts, ignore_index=True)
-
-
-def to_frame(data: Dataset, *, properties: bool) -> pd.DataFrame:
-    frame = data.to_frame().drop(columns=[] if properties else list(data.looked_up))
-    frame.attrs["units"] = dict(data.units)
-    return frame
-
-
-def duplicates(data: Dataset) -> list[np.ndarray]:
-    groups = data.to_frame().groupby(list(data.columns), dropna=False).indices.values()
-    return [rows for rows in groups if len(rows) > 1]
-
-
-def bundled_sets() -> list[BundledSet]:
-    return [
-        BundledSet(t.file, len(t.frame), tuple(t.frame["fluid"].unique()), **t.about)
-        for t in open_tables([])
+        own = [target or "", *needs]
+        settings = {symbol("--set", name, own): value for name, value in settings.items()}
+        columns = {symbol("--column", name, own): header for name, header in columns.items()}
+    check_columns(tables, columns)
+    request = Request(target, needs, settings, columns)
+    drafts = [(read_plain if plain else read_physical)(table, request) for table in tables]
+    notes = [f"{draft.table.file}: {note}" for draft in drafts for note in draft.notes]
+    notes += _bad_rows(drafts, skip_bad_rows)
+    if not plain or len(drafts) > 1:
+        _label(drafts)
+    units, conflicts = _units(drafts, request.wanted)
+    notes += [
+        f"Left out '{name}', since the files have it in different units." for name in conflicts
     ]
+    names = dict.fromkeys(n for draft in drafts for n in draft.values if n not in conflicts)
+    looked_up = {n for n in names if all(n in d.looked_up or n not in d.values for d in drafts)}
+    fluids = dict.fromkeys(fluid for draft in drafts for fluid in draft.fluids)
+    data = Dataset(
+        {name: _joined(drafts, name) for name in sorted(names, key=looked_up.__contains__)},
+        np.concatenate([np.full(len(table), table.file, dtype=object) for table in tables]),
+        np.concatenate([table.rows for table in tables]),
+        plain=plain,
+        units=units,
+        looked_up=frozenset(looked_up),
+        property_sources={fluid.name: fluid.source for fluid in fluids},
+        readings=tuple(reading for draft in drafts for reading in draft.readings),
+        provenance=tuple(map(_provenance, drafts)),
+        notes=tuple(dict.fromkeys(notes + _glide_notes(drafts))),
+        positions=np.arange(sum(map(len, tables))),
+    )
+    bad = np.concatenate([draft.bad for draft in drafts])
+    return data.take(~bad) if bad.any() else data
 
 
-def csv_text(frame: pd.DataFrame) -> str:
-    return frame.to_csv(index=False, lineterminator="\n")
+def parse_value(name: str, text: str | float, fluid: str | None = None) -> float:
+    """A value such as "40degC" or "8 mm" in SI. A bare number takes its one plausible unit."""
+    if name not in QUANTITIES or QUANTITIES[name].text:
+        return float(constant_column(name, text, 1, numeric=True).numbers.values[0])
+    draft = Draft(Table(name, (), np.array([1])))
+    if fluid:
+        draft.values["fluid"] = np.array([fluid], dtype=object)
+        identify_fluids(draft)
+    try:
+        read_numbers(draft, setting(name, text, 1))
+    except FilmwiseError as error:  # the value need not have come from --set
+        raise FilmwiseError(str(error).replace("--set ", "")) from None
+    for problem in draft.problems.values():
+        raise FilmwiseError(f"{name}: {problem.cause}.")
+    return float(draft[name][0])
+
+
+def _bad_rows(drafts: Sequence[Draft], skip: bool) -> list[str]:
+    problems = [problem for draft in drafts for _, problem in sorted(draft.problems.items())]
+    if not problems:
+        return []
+    count = sum(int(draft.bad.sum()) for draft in drafts)
+    listed = f"{count:,} bad row{'s' * (count > 1)}:\n{describe(problems)}"
+    if all(draft.bad.all() for draft in drafts):
+        raise FilmwiseError(f"No row can be used. Found {listed}")
+    if not skip:
+        raise FilmwiseError(f"Found {listed}\nMend the cells, or add --skip-bad-rows.")
+    return [f"Skipped {listed}"]
+
+
+def _label(drafts: Sequence[Draft]) -> None:
+    """A file's name stands for a missing source, and for a series where other rows have one."""
+    for name in ["source", *["series"] * any("series" in draft.values for draft in drafts)]:
+        for draft in drafts:
+            given = _as_labels(draft[name])
+            draft.values[name] = np.where(given == "", draft.table.file, given)
+
+
+def _units(drafts: Sequence[Draft], wanted: Collection[str]) -> tuple[dict[str, str], list[str]]:
+    """Each column's unit, and the columns whose files disagree about it."""
+    first: dict[str, tuple[str, str]] = {}
+    conflicts = []
+    for draft in drafts:
+        for name, unit in draft.units.items():
+            known, file = first.setdefault(name, (unit, draft.table.file))
+            if unit == known or set(notations(unit)[:1]) & set(notations(known)[:1]):
+                continue
+            if name in wanted:
+                raise FilmwiseError(
+                    f"'{name}' is in {known} in {file}, but in {unit} in {draft.table.file}. "
+                    "Such columns are not converted."
+                )
+            conflicts.append(name)
+    return {name: unit for name, (unit, _) in first.items() if name not in conflicts}, conflicts
+
+
+def _joined(drafts: Sequence[Draft], name: str) -> np.ndarray:
+    parts = [draft[name] for draft in drafts]
+    text = any(part.dtype == object for part in parts)
+    return np.concatenate([_as_labels(part) for part in parts] if text else parts)
+
+
+def _as_labels(values: np.ndarray) -> np.ndarray:
+    if values.dtype == object:
+        return values
+    distinct, codes = np.unique(values, return_inverse=True)
+    return np.array([as_text(value) for value in distinct], dtype=object)[codes]
+
+
+def _provenance(draft: Draft) -> Provenance:
+    table, kept = draft.table, ~draft.bad
+    about = {key: value for key, value in table.about.items() if key != "target"}
+    sources = tuple(filter(None, dict.fromkeys(_as_labels(draft["source"])[kept])))
+    return Provenance(table.file, int(kept.sum()), table.path, sources=sources, **about)
+
+
+def _glide_notes(drafts: Sequence[Draft]) -> list[str]:
+    """Which temperature T_sat is, for the blends where it matters."""
+    return [
+        f"{fluid.name}: {note}"
+        for draft in drafts
+        for fluid, rows in draft.fluids.items()
+        if (draft["glide"][rows] > 0.5).any()
+        for note in fluid.notes[:1]
+    ]

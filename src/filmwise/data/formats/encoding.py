@@ -1,0 +1,54 @@
+"""Bytes as text."""
+
+import codecs
+import re
+
+from filmwise.data.headers import is_known, split_header
+from filmwise.data.notation import is_unit
+from filmwise.errors import FilmwiseError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ("cp1252", "cp1251", "cp1253", "koi8_u", "cp866", "mac_roman", "cp850", "gb18030")
+_CODE_PAGES_TOO = ("cp1250", "cp932", "cp949", "big5")
+_HEAD = 20_000
+
+
+def decode(file: str, content: bytes) -> tuple[str, str]:
+    """The text, and the name of its encoding if that had to be guessed."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    head = content[:_HEAD]
+    if not marked and head.count(0) > len(head) / 4:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text, guessed = content.decode(marked or "utf-8"), ""
+    except UnicodeDecodeError:
+        guessed = marked or _code_page(content)
+        text = content.decode(guessed, errors="replace")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+    if re.search("[\0-\x08]", text[:_HEAD]) or "\0" in text:
+        raise FilmwiseError(f"{file} is neither text, a workbook nor a Parquet file.")
+    return text, guessed
+
+
+def _code_page(content: bytes) -> str:
+    """A table has too few words for statistics, so known names and units decide where they can."""
+    lines = (line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(lines)[:_HEAD]
+
+    def known(encoding: str) -> int:
+        cells = set(re.split(r"[\n\t;,]", sample[:2000].decode(encoding, errors="replace")))
+        parts = {part for cell in cells for part in split_header(cell) if not part.isascii()}
+        return sum(is_known(part) or is_unit(part) for part in parts)
+
+    best = max(_CODE_PAGES, key=known)
+    if known(best) or not re.search(rb"[\x80-\xff]{3}", sample):  # lone accents are Western
+        return best
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *_CODE_PAGES_TOO]).best()
+    return match.encoding if match else best

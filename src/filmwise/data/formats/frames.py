@@ -1,0 +1,66 @@
+"""DataFrames and Parquet files."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from filmwise.data.cells import Cells, as_cell, as_text
+from filmwise.data.formats.heading import has_numbers, is_unit_row, unbracket
+from filmwise.data.limits import check_size
+from filmwise.data.table import Table, make_columns
+from filmwise.errors import FilmwiseError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def frame_table(file: str, frame: pd.DataFrame) -> Table:
+    """Rows are known by their index if that is of integers, and else by their position."""
+    check_size(file, rows=len(frame), columns=frame.shape[1])
+    if frame.empty:
+        raise FilmwiseError(f"{file} has no rows of numbers.")
+    rows = frame.index.to_numpy(int) if frame.index.dtype.kind in "iu" else np.arange(len(frame))
+    known = frame.attrs.get("units", {})
+    if named := [n for n in frame.index.names if n is not None and n not in frame.columns]:
+        frame = frame.reset_index(named)
+    # pandas leaves a row of units as a second level of the header, or as the first row.
+    labels = [label if isinstance(label, tuple) else (label, "") for label in frame.columns]
+    headers = [_label(label[0]) for label in labels]
+    units = [_label(label[-1]) for label in labels]
+    if any(units) and not is_unit_row(units):
+        headers, units = [u or h for h, u in zip(headers, units, strict=True)], [""] * len(units)
+    cells = [_cells(column) for _, column in frame.items()]
+    first = [column[0] for column in cells]
+    if len(frame) > 1 and not has_numbers(first) and is_unit_row(first):
+        units, cells, rows = list(map(as_text, first)), [c[1:] for c in cells], rows[1:]
+    columns = make_columns(file, headers, list(map(unbracket, units)), cells)
+    return Table(file, [replace(c, unit=c.unit or known.get(c.header, "")) for c in columns], rows)
+
+
+def parquet_table(file: str, path: Path) -> Table:
+    import pandas as pd
+    import pyarrow
+    import pyarrow.parquet
+
+    try:
+        size = pyarrow.parquet.read_metadata(path)
+        check_size(file, rows=size.num_rows, columns=size.num_columns)
+        frame = pd.read_parquet(path)
+    except pyarrow.ArrowException as error:
+        raise FilmwiseError(f"{file} is a damaged Parquet file: {error}") from error
+    table = frame_table(file, frame)
+    return Table(file, table.columns, np.arange(len(table)) + 1)
+
+
+def _label(label: object) -> str:
+    return "" if str(label).startswith("Unnamed: ") else str(label).strip()
+
+
+def _cells(column: pd.Series) -> Cells:
+    if column.dtype.kind in "biuf":
+        return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+    return ["" if gap else as_cell(v) for v, gap in zip(column, column.isna(), strict=True)]

@@ -1,0 +1,162 @@
+"""Rows of cells as a Table: which rows are measurements, and which are not."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from filmwise.data.cells import Cell, as_text, is_blank, is_number
+from filmwise.data.formats.digitiser import digitised_table
+from filmwise.data.formats.heading import (
+    SAMPLE,
+    Heading,
+    Row,
+    find_heading,
+    has_numbers,
+    is_comment,
+    is_empty,
+    is_unit_row,
+    unbracket,
+)
+from filmwise.data.headers import is_known
+from filmwise.data.limits import check_size
+from filmwise.data.problems import row_list
+from filmwise.data.table import Table, make_columns
+from filmwise.errors import FilmwiseError
+
+SPACES = " "  # the separator of aligned text, where a missing cell shifts its neighbours
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?|count"
+    r"|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?)?|stdev|summe|mittelwert|gesamt|moyenne"
+    r"|итого|всего|среднее|разом|всього|усього|середнє)[.:]?",
+    re.IGNORECASE,
+)
+
+
+class NoTable(FilmwiseError):
+    """The rows hold no table of numbers."""
+
+
+def grid_table(file: str, rows: Sequence[Row], separator: str = "") -> Table:
+    """`rows` start at the first row of the file, so that their positions give their numbers."""
+    check_size(file, columns=max(map(len, rows), default=0))
+    heading = find_heading(rows) or _no_heading(file, rows)
+    if digitised := digitised_table(file, rows, heading, separator):
+        return digitised
+    kept, notes = _measurements(file, rows, heading)
+    check_size(file, rows=len(kept))
+    body = [rows[i] for i in kept]
+    width = len(heading.names)
+    faults = {
+        position: f"the row has {len(row)} cells, but the header has {width}"
+        for position, row in enumerate(body)
+        if len(row) != width and not fits(row, heading, separator)
+    }
+    cells: list[Sequence[Cell]] = list(zip_longest(*body, fillvalue=""))[:width]
+    cells += [("",) * len(body)] * (width - len(cells))
+    columns = make_columns(file, heading.names, heading.units, cells, separator)
+    return Table(file, columns, np.array(kept, dtype=int) + 1, faults, notes)
+
+
+def fits(row: Row, heading: Heading, separator: str) -> bool:
+    """Whether each cell of the row surely stands under its own header."""
+    width = len(heading.names)
+    if len(row) <= width:
+        return len(row) == width or separator != SPACES
+    named = max(i for i, name in enumerate(heading.names) if name) + 1
+    beyond = [cell for cell in row[named:] if as_text(cell)]
+    return not beyond or is_comment(beyond)
+
+
+def _no_heading(file: str, rows: Sequence[Row]) -> Heading:
+    filled = [row for row in rows[:SAMPLE] if not is_empty(row) and not is_comment(row)]
+    if not filled:
+        raise NoTable(f"{file} is empty.")
+    if not any(map(has_numbers, filled)):
+        raise NoTable(f"{file} has no rows of numbers.")
+    if not all(is_number(cell) or is_blank(cell) for cell in filled[0]):
+        raise NoTable(f"{file} has no header: no row names the columns of numbers.")
+    width = len(filled[0])
+    # WebPlotDigitizer writes a single series as two bare columns.
+    names = ["X", "Y"] if width == 2 else [f"column {i + 1}" for i in range(width)]
+    return Heading(names, [""] * width, 0, 0, 0)
+
+
+def _measurements(file: str, rows: Sequence[Row], heading: Heading) -> tuple[list[int], list[str]]:
+    """The positions of the rows of measurements, and notes on those left out."""
+    sample = [row for row in rows[heading.end : heading.end + 50] if has_numbers(row)]
+    commented = not all(map(is_comment, sample))  # or else the rows are labelled #1, #2, ...
+    probe = max(i for i, cell in enumerate(sample[0]) if is_number(cell))
+    kept, comments, remarks = [], [], []
+    for i in range(heading.end, len(rows)):
+        row = rows[i]
+        if commented and is_comment(row):
+            comments += [i] * has_numbers(row)
+        elif (len(row) > probe and _starts_plainly(row[probe])) or has_numbers(row):
+            kept.append(i)
+        elif not is_empty(row) and not _repeats(file, i, row, heading):
+            remarks.append(i)
+    summaries = _summaries(rows, kept)
+    above = [i for i in range(heading.top) if has_numbers(rows[i]) and not is_comment(rows[i])]
+    left_out = {
+        "above the header": above,
+        "commented out": comments,
+        "no numbers": remarks,
+        "a total or an average": sorted(summaries),
+    }
+    notes = [
+        f"left out {row_list([i + 1 for i in which], 10)} ({why}): '{_opening(rows[which[0]])}'."
+        for why, which in left_out.items()
+        if which
+    ]
+    return [i for i in kept if i not in summaries], notes
+
+
+def _starts_plainly(cell: Cell) -> bool:
+    """A quick test that passes most numbers, and neither a header nor the unit 1."""
+    return not isinstance(cell, str) or (cell[:1].isdigit() and cell[-1].isdigit() and cell != "1")
+
+
+def _repeats(file: str, position: int, row: Row, heading: Heading) -> bool:
+    """Whether a row of text is the heading again. Another heading would change what follows."""
+    texts = [as_text(cell) for cell in row]
+    pairs = list(zip_longest(texts, heading.names, heading.units, fillvalue=""))
+    if all(text == name or unbracket(text) == unit for text, name, unit in pairs):
+        return True
+    words = [text for text in texts if not is_blank(text)]
+    names = sum(text in heading.names or is_known(text) for text in words)
+    if (
+        names > 1
+        or (words and is_unit_row(words))
+        or 1 < len(words) == sum(map(bool, heading.names))
+    ):
+        raise FilmwiseError(
+            f"{file}, row {position + 1}: a second table starts here, with other headers or units "
+            f"('{_opening(row)}'). Give each table a file or a sheet of its own."
+        )
+    return False
+
+
+def _summaries(rows: Sequence[Row], kept: Sequence[int]) -> set[int]:
+    """Rows such as "Total" that close a block of measurements."""
+
+    def label(i: int) -> str:
+        return next(filter(None, map(as_text, rows[i])))
+
+    found: set[int] = set()
+    for end in np.flatnonzero(np.diff(kept, append=-1) != 1):
+        start = end
+        while start >= 0 and kept[end] - kept[start] == end - start:
+            if not _SUMMARY.fullmatch(label(kept[start])):
+                break
+            start -= 1
+        labels = [label(i) for i in kept[start + 1 : end + 1]]
+        if start >= 0 and len(set(labels)) == len(labels):  # repeated, "Min" is an author
+            found.update(kept[start + 1 : end + 1])
+    return found
+
+
+def _opening(row: Row) -> str:
+    text = " ".join(filter(None, map(as_text, row)))
+    return text if len(text) <= 50 else text[:47] + "..."

@@ -1,0 +1,127 @@
+"""Where a table starts among titles, comments and export details."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from filmwise.data.cells import Cell, as_text, is_blank, is_number
+from filmwise.data.headers import is_known
+from filmwise.data.notation import is_pure_number, is_unit
+
+Row = Sequence[Cell]
+
+SAMPLE = 500  # the header is looked for in this many rows
+# A bare # heads a column of row numbers, and #N/A or #DIV/0! is a spreadsheet's error.
+COMMENT = re.compile(r"\s*(?:#(?!$|[A-Z/0]+[!?]|N/A)|//|%+ *[^\W\d]|```)")
+_RULE = re.compile(r"[-=_:+|─ ]*")
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: list[str]
+    units: list[str]  # as many as the names, and blank where there is no row of units
+    top: int  # the position of the row of names
+    end: int  # the position after the heading's last row
+    weight: int  # how much of a table follows
+
+
+def find_heading(rows: Sequence[Row]) -> Heading | None:
+    """The first rows of text that name about as many columns of numbers as any do."""
+    sample = [(i, row) for i, row in enumerate(rows[:SAMPLE]) if not is_empty(row)]
+    bare = [(i, row) for i, row in sample if not is_comment(row)]
+    # numpy and gnuplot write the header as a comment.
+    uncommented = [(i, [_uncomment(row[0]), *row[1:]]) for i, row in sample]
+    return _best(bare) or _best(uncommented)
+
+
+def is_empty(row: Row) -> bool:
+    return all(isinstance(cell, str) and _RULE.fullmatch(cell.strip()) for cell in row)
+
+
+def is_comment(row: Row) -> bool:
+    return bool(row) and isinstance(row[0], str) and COMMENT.match(row[0]) is not None
+
+
+def has_numbers(row: Row) -> bool:
+    numbers = {as_text(cell) for cell in row if is_number(cell)}
+    # In a row of units, 1 stands for a pure number.
+    return bool(numbers) and not (numbers == {"1"} and len(_proper_units(row)) > 1)
+
+
+def is_unit_row(row: Row) -> bool:
+    filled = [text for text in map(as_text, row) if text]
+    units = [text for text in filled if _is_unit_cell(text)]
+    return bool(units) and 2 * len(units) >= len(filled)
+
+
+def unbracket(text: str) -> str:
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()") else text
+
+
+def _is_unit_cell(text: str) -> bool:
+    return unbracket(text) != text or (is_unit(text) and text not in ("h", "L"))
+
+
+def _proper_units(row: Row) -> list[str]:
+    return [t for t in map(as_text, row) if t and _is_unit_cell(t) and not is_pure_number(t)]
+
+
+def _uncomment(cell: Cell) -> Cell:
+    return cell.lstrip("#%/ ") if is_comment([cell]) and isinstance(cell, str) else cell
+
+
+def _best(sample: Sequence[tuple[int, Row]]) -> Heading | None:
+    runs = [(numeric, list(run)) for numeric, run in groupby(sample, lambda r: has_numbers(r[1]))]
+    found = [
+        heading
+        for (_, above), (numeric, below) in zip(runs, runs[1:], strict=False)
+        if numeric and (heading := _heading(above, [row for _, row in below[:10]]))
+    ]
+    if not found:
+        return None
+    best = max(found, key=lambda heading: heading.weight)
+    return next(h for h in found if h.weight >= 0.6 * best.weight or h.names == best.names)
+
+
+def _heading(above: Sequence[tuple[int, Row]], below: Sequence[Row]) -> Heading | None:
+    numeric = {i for row in below for i, cell in enumerate(row) if is_number(cell)}
+
+    def cover(texts: Sequence[str]) -> int:
+        return sum(i in numeric and not is_blank(text) for i, text in enumerate(texts))
+
+    lines = [(i, [as_text(cell) for cell in row]) for i, row in above[-5:]]
+    widest = max(cover(texts) for _, texts in lines)
+    if not widest:
+        return None
+    # Titles fill one cell, whether they stand above the header or between it and the numbers.
+    wide = [line for line in lines if sum(map(bool, line[1])) > 1 or is_unit_row(line[1])]
+    lines = wide or lines[-1:]
+    end, units = lines[-1][0] + 1, []
+    if len(lines) > 1 and _holds_units(lines[-1][1], lines[-2][1]):
+        units = lines.pop()[1]
+    while len(lines) > 1 and 2 * cover(lines[-1][1]) < cover(lines[-2][1]):
+        lines.pop()  # a remark under the header
+        end = end if units else lines[-1][0] + 1
+    top, names = lines[-1]
+    if len(lines) > 1 and lines[-2][0] == top - 1 and 2 * cover(lines[-2][1]) > widest:
+        # In a header of two rows, a name may stand in the upper one alone.
+        names = [
+            name or upper for name, upper in zip(names, _fit(lines[-2][1], names), strict=True)
+        ]
+    units = ["" if u == n else unbracket(u) for n, u in zip(names, _fit(units, names), strict=True)]
+    weight = cover(names) * min(len(below), 2)
+    return Heading(names, units, top, end, weight) if weight else None
+
+
+def _holds_units(row: list[str], names: list[str]) -> bool:
+    own = [text for text, name in zip(row, _fit(names, row), strict=True) if text != name]
+    if not all(name for text, name in zip(row, _fit(names, row), strict=True) if text.strip("-")):
+        return False
+    if is_unit_row(own):
+        return True
+    return not any(map(is_known, filter(None, row))) and sum(map(is_known, names)) > 1
+
+
+def _fit(texts: list[str], to: list[str]) -> list[str]:
+    return (texts + [""] * len(to))[: len(to)]

@@ -1,0 +1,105 @@
+"""CSV, TSV and aligned text."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from filmwise.data import limits
+from filmwise.data.formats.aligned import PHRASES, WORDS, split_aligned
+from filmwise.data.formats.encoding import decode
+from filmwise.data.formats.grid import SPACES, fits, grid_table
+from filmwise.data.formats.heading import SAMPLE, find_heading, has_numbers, is_comment
+from filmwise.data.table import Table
+from filmwise.errors import FilmwiseError
+
+Splitter = str | re.Pattern[str]
+
+_SPLITTERS: tuple[Splitter, ...] = ("\t", ";", "|", ",", PHRASES, WORDS)
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+
+
+def text_table(file: str, path: Path) -> Table:
+    text, guessed = decode(file, _content(file, path))
+    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    while lines and not lines[-1].strip():
+        lines.pop()
+    splitter: Splitter
+    if lines and lines[0].startswith("NIST/ITL StRD"):
+        lines, splitter = _nist(lines), WORDS
+    elif lines and (declared := _DECLARED.fullmatch(lines[0])):
+        lines[0], splitter = "", declared[1]
+    else:
+        splitter = _splitter(file, lines[:SAMPLE])
+    if heading := find_heading(_split(file, lines[:SAMPLE], splitter)):
+        limits.check_size(file, rows=len(lines) - lines.count("") - heading.end)
+    rows = _split(file, lines, splitter)
+    if isinstance(splitter, str) and len(rows) < len(lines):
+        _check_quotes(file, rows, splitter)
+    table = grid_table(file, rows, splitter if isinstance(splitter, str) else SPACES)
+    return table.noting(f"not UTF-8, so read as {guessed}.") if guessed else table
+
+
+def _content(file: str, path: Path) -> bytes:
+    """The bytes, refused as soon as there are plainly too many lines."""
+    chunks, lines = [], 0
+    with path.open("rb") as stream:
+        while chunk := stream.read(1 << 24):
+            chunks.append(chunk)
+            lines += chunk.count(b"\n") or chunk.count(b"\r")
+            limits.check_size(file, rows=lines - SAMPLE)
+            if b"\0" * 4 in chunk:  # not text in any encoding, as `decode` will say
+                break
+    return b"".join(chunks)
+
+
+def _nist(lines: list[str]) -> list[str]:
+    """In a file of NIST's Statistical Reference Datasets, the last "Data:" line is the header."""
+    top = max((i for i, line in enumerate(lines) if line.startswith("Data:")), default=0)
+    return [""] * top + [lines[top].removeprefix("Data:"), *lines[top + 1 :]]
+
+
+def _splitter(file: str, lines: Sequence[str]) -> Splitter:
+    """The first way to split the lines that puts the most rows of numbers under a header."""
+    text = "".join(lines)
+    for mark in "\t;|,":  # before the work of splitting them in every way
+        limits.check_size(file, columns=min((s.count(mark) for s in lines[-2:]), default=0))
+
+    def score(splitter: Splitter) -> tuple[int, int, int]:
+        rows = _split(file, lines, splitter)
+        numeric = [i for i, row in enumerate(rows) if len(row) > 1 and has_numbers(row)]
+        heading = find_heading(rows)
+        if heading is None or sum(map(bool, heading.names)) < 2:
+            return 0, 0, len(numeric)
+        body = [rows[i] for i in numeric if i >= heading.end and not is_comment(rows[i])]
+        separator = splitter if isinstance(splitter, str) else SPACES
+        return sum(fits(row, heading, separator) for row in body), len(body), 0
+
+    present = [s for s in _SPLITTERS if not isinstance(s, str) or s in text]
+    # Where a separator heads most lines, spaces inside the cells must not compete with it.
+    scores: dict[Splitter, tuple[int, int, int]] = {
+        s: score(s) for s in present if isinstance(s, str)
+    }
+    if max((s[1] for s in scores.values()), default=0) * 2 <= sum(map(bool, lines)):
+        scores |= {s: score(s) for s in present if not isinstance(s, str)}
+    return max(scores, key=scores.__getitem__)
+
+
+def _split(file: str, lines: Sequence[str], splitter: Splitter) -> list[list[str]]:
+    if not isinstance(splitter, str):
+        return split_aligned(lines, splitter)
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=splitter, skipinitialspace=True)
+    try:
+        return list(reader)
+    except csv.Error as error:
+        raise FilmwiseError(
+            f"{file}, near row {reader.line_num}: a cell is too long. Is a quote left open?"
+        ) from error
+
+
+def _check_quotes(file: str, rows: Sequence[Sequence[str]], separator: str) -> None:
+    """A stray quote, such as a ditto mark, swallows the rows after it."""
+    for number, row in enumerate(rows, 1):
+        for cell in row:
+            if "\n" in cell and has_numbers(cell.replace("\n", separator).split(separator)[1:]):
+                raise FilmwiseError(f"{file}, row {number}: a quote is opened and not closed.")

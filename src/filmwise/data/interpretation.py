@@ -1,0 +1,196 @@
+"""One table, read from its headers to its last check."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from filmwise.data.conversion import read_labels, read_numbers, read_uncertainty
+from filmwise.data.derivation import apply_choices, derive_conditions, derive_measured
+from filmwise.data.draft import Draft
+from filmwise.data.fluids import brings_properties, identify_fluids, look_up, saturate
+from filmwise.data.options import constant_column, find_column
+from filmwise.data.ordinary import read_ordinary, spare_name
+from filmwise.data.recognition import Claim, declares_si, insist, recognise
+from filmwise.data.table import Column, Table
+from filmwise.errors import FilmwiseError, suggestion
+from filmwise.quantities import QUANTITIES
+from filmwise.saturation import PROPERTIES
+
+_CORE = ("d", "G", "x")
+_DERIVED_FROM = {"h": "Nu, or q and dT", "G": "m_dot and d", "x": "x_in and x_out", "T_sat": "p"}
+
+
+@dataclass(frozen=True)
+class Request:
+    target: str | None
+    needs: Collection[str]
+    settings: Mapping[str, str | float]
+    columns: Mapping[str, str]
+
+    @property
+    def wanted(self) -> list[str]:
+        return list(dict.fromkeys([self.target, *self.needs] if self.target else self.needs))
+
+
+def read_plain(table: Table, request: Request) -> Draft:
+    draft = Draft(table)
+    _read_others(draft, request, table.columns, quantities=())
+    _require(draft, request.wanted, plain=True)
+    return draft
+
+
+def read_physical(table: Table, request: Request) -> Draft:
+    draft = Draft(table)
+    chosen = {
+        name: insist(name, *found, request.target)
+        for name, header in request.columns.items()
+        if name in QUANTITIES and header and (found := find_column(table, header))
+    }
+    ignored = [name for name, header in request.columns.items() if not header]
+    found_claims = recognise(draft, chosen, [*request.settings, *ignored], request.target)
+    claims = [claim for name, claim in found_claims.items() if name not in ignored]
+    settings = [setting(n, v, len(table)) for n, v in request.settings.items() if n in QUANTITIES]
+    for claim in settings:
+        if any(claim.quantity is other.quantity for other in claims):
+            draft.notes.append(_overruled(claim.column))
+    for claim in claims:
+        if claim.column.name != claim.quantity.name:
+            hint = f"It is read as '{claim.quantity.name}'; use that name."
+            draft.hints.setdefault(claim.column.name, hint)
+    _read_quantities(draft, claims + settings, request)
+    used = {claim.column for claim in claims}
+    others = [c for c in table.columns if c not in used and not declares_si(c)]
+    _read_others(draft, request, others, quantities=QUANTITIES)
+    apply_choices(draft)
+    saturate(draft)
+    derive_conditions(draft)
+    look_up(draft, request.needs)
+    derive_measured(draft, nusselt="Nu" in request.wanted)
+    for claim in claims + settings:
+        if claim.quantity.name == "uncertainty":
+            read_uncertainty(draft, claim, request.target)
+    _require_state(draft, request)
+    _require(draft, [*request.wanted, *(n for n in _CORE if n in draft.values)], plain=False)
+    for name in _CORE:
+        if name not in draft.values:
+            draft.notes.append(
+                f"no column gives {name}. If it is constant, add --set {name}=VALUE."
+            )
+    draft.units |= {n: q.unit for n, q in QUANTITIES.items() if n in draft.values and not q.text}
+    return draft
+
+
+def setting(name: str, value: str | float, rows: int) -> Claim:
+    quantity = QUANTITIES[name]
+    column = constant_column(name, value, rows, numeric=not quantity.text)
+    return Claim(quantity, column, column.unit)
+
+
+def _read_quantities(draft: Draft, claims: list[Claim], request: Request) -> None:
+    """The fluid first, then columns with units: they help to judge those without."""
+    for claim in claims:
+        if claim.quantity.text:
+            read_labels(draft, claim)
+    identify_fluids(draft)
+    numeric = [c for c in claims if not c.quantity.text and c.quantity.name != "uncertainty"]
+    gas = any(c.quantity.name == "W" and (c.column.numbers.values > 0).any() for c in numeric)
+    stated = {c.quantity.name for c in numeric} - {c.quantity.name for c in numeric if not c.unit}
+    for claim in sorted(
+        numeric, key=lambda c: (c.quantity.name not in stated, c.quantity.name != "T_sat")
+    ):
+        if claim.quantity.name in ("q", "dT") and request.target not in (None, "h", "Nu"):
+            claim = _without_zeros(claim)
+        read_numbers(draft, claim, gas=gas)
+    order = [c.quantity.name for c in claims if c.quantity.name in draft.values]
+    draft.values = {name: draft.values[name] for name in order}
+
+
+def _without_zeros(claim: Claim) -> Claim:
+    """Pressure gradients are often measured with no heat flux, which is no error."""
+    column = claim.column
+    cells = ["" if v == 0 else c for c, v in zip(column.cells, column.numbers.values, strict=True)]
+    return replace(claim, column=replace(column, cells=cells))
+
+
+def _read_others(
+    draft: Draft, request: Request, columns: Collection[Column], quantities: Collection[str]
+) -> None:
+    """Ordinary columns and settings. The names in `quantities` are not theirs to take."""
+    table, wanted = draft.table, request.wanted
+    renamed = {
+        found[0]: (name, found[1])
+        for name, header in request.columns.items()
+        if name not in quantities and header and (found := find_column(table, header))
+    }
+    displaced = {name for name, _ in renamed.values()}
+    for own_name, column in zip(table.names, table.columns, strict=True):
+        if column not in columns:
+            continue
+        name, unit = renamed.get(column, (own_name, ""))
+        if name in quantities or (column not in renamed and name in displaced):
+            if column.empty:
+                draft.hints.setdefault(name, f"The column '{column.header}' is empty.")
+                continue
+            name = spare_name(draft, name)
+            draft.notes.append(f"'{column.header}' is kept as it is, under the name {name}.")
+        read_ordinary(draft, name, replace(column, unit=unit) if unit else column, wanted)
+    for name, value in request.settings.items():
+        if name not in quantities:
+            column = constant_column(name, value, len(table), numeric=name in wanted or None)
+            if name in draft.values:
+                draft.notes.append(_overruled(column))
+                if column.unit not in ("", draft.units.get(name, column.unit)):
+                    raise FilmwiseError(
+                        f"{column.header}: {table.file} has it in {draft.units[name]}."
+                    )
+            read_ordinary(draft, name, column, wanted, how="from --set")
+
+
+def _overruled(column: Column) -> str:
+    return f"it has its own {column.name}, so {column.header} fills only blank cells."
+
+
+def _require_state(draft: Draft, request: Request) -> None:
+    """Two-phase data need a fluid and its temperature, unless the caller lists all it needs."""
+    listed = set(request.needs) & QUANTITIES.keys() and not set(request.needs) & set(PROPERTIES)
+    if listed or brings_properties(draft):
+        return
+    if "fluid" not in draft.values and draft.values.keys() & {"x", "T_sat", "p"}:
+        raise _missing(draft, "fluid", plain=False)
+    if draft.fluids and not draft.values.keys() - draft.looked_up & {"T_sat", "p"}:
+        raise _missing(draft, "T_sat", plain=False)
+
+
+def _require(draft: Draft, names: Collection[str], *, plain: bool) -> None:
+    for name in names:
+        quantity = None if plain else QUANTITIES.get(name)
+        if quantity and quantity.default is not None:
+            continue
+        if name not in draft.values:
+            if draft.bad.all():
+                return  # it could not be derived, for reasons that are listed already
+            raise _missing(draft, name, plain=plain)
+        if draft.values[name].dtype == object:
+            raise FilmwiseError(f"{draft.table.file}: '{name}' holds text, but numbers are needed.")
+        blank = np.isnan(draft[name])
+        if name in draft.looked_up:
+            draft.reject(name, blank & ~draft.bad, "the property is not known for this state")
+        elif draft.headers[name].endswith("(derived)"):
+            draft.reject(name, blank & ~draft.bad, "a cell that it is derived from is empty")
+        else:
+            draft.reject(name, blank, "the cell is empty")
+
+
+def _missing(draft: Draft, name: str, *, plain: bool) -> FilmwiseError:
+    table = draft.table
+    message = f"{table.file} has no column '{name}'"
+    if not plain and name in QUANTITIES:
+        message += f" ({QUANTITIES[name].description})"
+        message += f", nor {_DERIVED_FROM[name]}" if name in _DERIVED_FROM else ""
+    advice = draft.hints.get(name) or (
+        suggestion(name, [*table.names, *draft.values]).strip()
+        + f" Name it with --column {name}=HEADER, or give a constant with --set {name}=VALUE."
+    )
+    headers = ", ".join(f"'{column.header}'" for column in table.columns[:30])
+    return FilmwiseError(f"{message}. {advice.strip()} The headers are {headers}.")

@@ -1,0 +1,75 @@
+"""Data on the way out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from filmwise.data.cells import is_number
+from filmwise.data.dataset import Dataset
+from filmwise.data.recognition import SI, SYSTEM
+from filmwise.data.table import Column, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
+_PADDED = re.compile(r"\s*0\d")
+
+
+def as_given(tables: Sequence[Table], data: Dataset) -> pd.DataFrame:
+    """The rows that `data` kept, under the user's own headers and in the user's own units."""
+    import pandas as pd
+
+    parts = []
+    for table in tables:
+        own: dict[str, np.ndarray] = {}
+        for column in table.columns:
+            header = column.header
+            while header in own:
+                header += "_"
+            own[header] = _own_cells(column)
+        parts.append(pd.DataFrame(own))
+    frame = pd.concat(parts, ignore_index=True).iloc[data.positions].reset_index(drop=True)
+    columns = [column for table in tables for column in table.columns]
+    frame.attrs["units"] = {c.header: c.unit for c in columns if c.unit and c.header == c.name}
+    return frame
+
+
+def _own_cells(column: Column) -> np.ndarray:
+    numbers = column.numbers
+    padded = any(isinstance(cell, str) and _PADDED.match(cell) for cell in column.cells)  # run 007
+    if numbers.bad or numbers.units or padded:
+        return column.texts
+    values = numbers.values
+    whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
+    return values.astype(np.int64) if whole else values
+
+
+def to_frame(data: Dataset, *, properties: bool) -> pd.DataFrame:
+    """Bare symbols in SI. A last column says so, since `attrs` does not survive a CSV file."""
+    frame = data.to_frame().drop(columns=[] if properties else list(data.looked_up))
+    if not data.plain:
+        frame = frame.rename(columns={SYSTEM: f"{SYSTEM}_2"}).assign(**{SYSTEM: SI})
+    frame.attrs["units"] = {name: unit for name, unit in data.units.items() if name in frame}
+    return frame
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """In full precision, and with an apostrophe before text that a spreadsheet would run."""
+    safe = frame.set_axis(range(frame.shape[1]), axis=1).copy()
+    for position, column in safe.items():
+        if column.dtype.kind == "O":
+            safe[position] = column.astype(object).map(_defused)
+    return safe.to_csv(index=False, header=list(map(_defused, frame.columns)), lineterminator="\n")
+
+
+def _defused(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    text = cell.replace("\r\n", "\n").replace("\r", "\n")  # a bare return would not be quoted
+    harmless = not _FORMULA.match(cell) or cell == "-" or is_number(cell)
+    return text if harmless else f"'{text}"
