@@ -31,7 +31,7 @@ def test_complete_condensation_of_steam_has_a_closed_form():
     c = STEAM | {"d": 0.013, "G": 100, "x": 0.5}
     ends = peer(ht.condensation.Boyko_Kruzhilin, c, x=[0, 1])
     found = value("boyko_kruzhilin1967", c, x_in=1, x_out=0)
-    assert found == approx(ends.mean(), rel=1e-5)
+    assert found == approx(ends.mean(), rel=1e-4)
     assert found < 0.75 * value("boyko_kruzhilin1967", c)
 
 

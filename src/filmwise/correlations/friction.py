@@ -11,9 +11,9 @@ Law = Callable[[Expr], Expr]  # Darcy's factor from a Reynolds number
 
 def colebrook(Re: Expr) -> Expr:
     """Laminar below Re = 2040, as in the fluids library, and Colebrook's equation above."""
-    y = named("y_0", 1.8 * log10(Re / 6.9))  # 1/sqrt(f); two Newton steps give it ten digits
-    for step in (1, 2):
-        y = named(f"y_{step}", y - (y + 2 * log10(2.51 * y / Re)) / (1 + 2 / ln(10) / y))
+    y = named("y", 1.8 * log10(Re / 6.9))  # 1/sqrt(f); two Newton steps give it ten digits
+    for _ in range(2):
+        y = named("y", y - (y + 2 * log10(2.51 * y / Re)) / (1 + 2 / ln(10) / y))
     return where(Re < 2040, 64 / Re, 1 / y**2)
 
 

@@ -39,15 +39,12 @@ def mixture_density(s: State) -> Expr:
 def mixture_viscosity(s: State) -> Expr:
     """Wilke's rule. One power of T fits air, nitrogen and helium within 1 % from 300 to 450 K."""
     mu_gas = named("mu_g", s.mu_gas * (s.T_sat / 373.15) ** 0.73)
-    y, masses = _steam_mole_fraction(s), M_STEAM / gas_molar_mass(s)
-
-    def share(own: Expr, mu: Expr, mu_other: Expr, mass_ratio: Expr) -> Expr:
-        weight = (1 + sqrt(mu / mu_other) / mass_ratio**0.25) ** 2 / sqrt(8 * (1 + mass_ratio))
-        return own * mu / (own + (1 - own) * weight)
-
-    return named(
-        "mu_m", share(y, s.mu_v, mu_gas, masses) + share(1 - y, mu_gas, s.mu_v, 1 / masses)
-    )
+    y, M = _steam_mole_fraction(s), gas_molar_mass(s)
+    mixing = (1 + sqrt(s.mu_v / mu_gas) * (M / M_STEAM) ** 0.25) ** 2 / sqrt(8 * (1 + M_STEAM / M))
+    of_steam = named("Phi_vg", mixing)
+    of_gas = named("Phi_gv", of_steam * mu_gas / s.mu_v * M_STEAM / M)
+    steam = y * s.mu_v / (y + (1 - y) * of_steam)
+    return named("mu_m", steam + (1 - y) * mu_gas / (1 - y + y * of_gas))
 
 
 def _reynolds(s: State) -> Expr:
@@ -125,7 +122,7 @@ def kuhn1997(
     # The film's flow balance, divided by that of the film with no shear.
     by_weight = named("by_weight", (s.rho_l - mixture_density(s)) / s.drho)
     by_shear = named("by_shear", 1.5 * tau / (g * s.drho * delta))
-    thinning = root("thinning", lambda r: (by_weight * r + by_shear) * r**2 - 1, 0, 2)
+    thinning = root("r", lambda r: (by_weight * r + by_shear) * r**2 - 1, 0, 2)
     air = where(W_rich > s.W, C_air * s.W**b_air, s.W**b_air_rich)
     lean = where(W_lean > s.W, C_He_lean * s.W**b_He_lean, C_He * s.W**b_He)
     f2 = named("f2", 1 - where(_heavy(s), air, where(W_rich > s.W, lean, s.W**b_He_rich)))

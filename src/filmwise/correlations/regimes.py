@@ -40,8 +40,8 @@ def gorin_sereda(s: State, suction: bool = False) -> RegimeMap:
     Cf = 0.079 * s.Re_v**-0.25
     if suction:
         Cf = Cf * (1 + 17.5 * s.Re_v**0.25 * s.Bo / s.x)
-    shear = where(s.x <= 0, 0, Fr * named("Cf", Cf))
-    weight = (s.Re_film * (1 - s.entrained)) ** (1 / 3)
+    shear = named("shear", where(s.x <= 0, 0, Fr * named("Cf", Cf)))
+    weight = named("weight", (s.Re_film * (1 - s.entrained)) ** (1 / 3))
     tests = {
         "annular": shear > 7.36 * weight,
         "intermediate": shear >= 0.86 * weight,
