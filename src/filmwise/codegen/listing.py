@@ -10,7 +10,7 @@ from filmwise.graph.traverse import LOOPS
 from filmwise.modelling.model import Model
 from filmwise.state import GROUPS, State
 
-TABLE_NAMES = {"Ensemble": "network", "Forest": "trees"}
+TABLE_NAMES = {"Ensemble": "network", "Nearest": "squared_distance", "Forest": "trees"}
 TRANSPARENT = ("named", "balanced")
 
 

@@ -1,0 +1,107 @@
+"""Where a model jumps from one regime to another, and by how much."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from filmwise.codegen.names import one_line
+from filmwise.codegen.survey import Survey, comparisons
+from filmwise.codegen.typeset import Text
+from filmwise.graph import Expr, number, rewrite, substitute, variable, variables, walk
+from filmwise.graph.traverse import LOOPS
+from filmwise.modelling.model import Model
+from filmwise.quantities import QUANTITIES
+from filmwise.state import Given
+
+CROSSINGS = 200
+HALVINGS = 32
+# A smaller step cannot be told from the steep side of a square root.
+SMALLEST = 5e-4
+
+
+def jumps(model: Model) -> list[str]:
+    """A sentence for each regime boundary at which the model is, or may be, discontinuous."""
+    if not comparisons(model.expression):
+        return []  # without waiting for a fluid's properties
+    given: Given = "q" if "q" in model.inputs and "dT" not in model.inputs else "dT"
+    return list(surveyed_jumps(Survey.of(model, given, None)))
+
+
+@lru_cache(maxsize=64)
+def surveyed_jumps(survey: Survey) -> tuple[str, ...]:
+    target, sentences = one_line(survey.model.target), []
+    fluid = f" ({survey.fluid.name})" if survey.fluid else ""
+    for place, tests in _boundaries(survey).items():
+        steps, inside = np.hstack([_crossings(survey, test) for test in tests])
+        large = steps > SMALLEST
+        within = large & (inside > 0)
+        if large.any():
+            found = steps[within if within.any() else large]
+            median, most = _per_cent(np.median(found)), _per_cent(found.max())
+            size = most if median == most else f"{median} typically, up to {most}"
+            beyond = "" if within.any() else ", outside its range"
+            sentences.append(f"{target} jumps where {place}: by {size}{fluid}{beyond}.")
+        elif not len(steps) and (survey.model.plain or not all(map(_at_physical_limit, tests))):
+            sentences.append(f"{target} may jump where {place}: not measured.")
+    return tuple(sentences)
+
+
+def _boundaries(survey: Survey) -> dict[str, list[Expr]]:
+    """The model's comparisons, under the equation of the boundary that each one draws."""
+    nodes = walk(survey.graph)
+    members = [n for n in nodes if n.op == "named" and n.data in survey.model.built_on]
+    insides = {n.data: set(walk(n)) for n in members} if len(members) > 1 else {}
+    boundaries: dict[str, list[Expr]] = {}
+    for test in comparisons(survey.graph):
+        if set(variables(test)) <= survey.settings.keys():
+            continue
+        sides = sorted(map(_by_label, test.args), key=lambda side: side.op == "number")
+        place = " = ".join(map(Text().write, sides))
+        if owners := [name for name, inside in insides.items() if test in inside]:
+            place += f" (in {', '.join(owners)})"
+        for loop in nodes:  # inner loops come first
+            if loop.op in LOOPS and test in walk(loop.args[0]):
+                test = substitute(test, {loop.args[1]: loop})
+        boundaries.setdefault(place, []).append(test)
+    return boundaries
+
+
+def _at_physical_limit(test: Expr) -> bool:
+    """Whether a comparison only picks out an end of what is possible, as x < 1 does."""
+    known = (QUANTITIES[name] for name in variables(test) if name in QUANTITIES)
+    ends = {0, *(end for quantity in known for end in quantity.limits)}
+    return any(side.op == "number" and side.data in ends for side in test.args)
+
+
+def _by_label(side: Expr) -> Expr:
+    def label(n: Expr) -> Expr:
+        if n.op == "constant":
+            return number(n.data.value)
+        return variable(one_line(n.data)) if n.op in ("named", "variable", "trial") else n
+
+    return rewrite(side, label)
+
+
+def _crossings(survey: Survey, test: Expr) -> np.ndarray:
+    """For points on a boundary: the step over the smaller value, and whether they are in range."""
+    points = survey.points[np.argsort(~survey.inside, kind="stable")]
+    holds = survey.at(test, points) > 0
+    if holds.all() or not holds.any():
+        return np.empty((2, 0))
+    yes, no = (
+        np.resize(side, (CROSSINGS, side.shape[1])) for side in (points[holds], points[~holds])
+    )
+    for _ in range(HALVINGS):
+        middle = (yes + no) / 2
+        held = survey.at(test, middle)[:, None] > 0
+        yes, no = np.where(held, middle, yes), np.where(held, no, middle)
+    a, b = survey.at(survey.graph, yes), survey.at(survey.graph, no)
+    with np.errstate(all="ignore"):
+        steps = np.abs(a - b) / np.minimum(np.abs(a), np.abs(b))
+    # A boundary may be the very edge of the range.
+    inside = survey.within_range(yes) | survey.within_range(no)
+    return np.array([steps, inside])[:, np.isfinite(steps)]
+
+
+def _per_cent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g} %"

@@ -1,0 +1,106 @@
+"""A Python module that needs NumPy alone."""
+
+import keyword
+import re
+from collections.abc import Mapping
+from typing import ClassVar
+
+from filmwise.codegen.export import Export
+from filmwise.codegen.language import Language
+from filmwise.codegen.notation import ATOM, COMPARISON, SUM, Form, calls
+
+FUNCTIONS = "abs exp log log10 sqrt sin cos tan tanh arcsin arccos arctan"
+
+
+class Python(Language):
+    reserved = f"np predict inputs missing INPUTS range float TypeError {' '.join(keyword.kwlist)}"
+    remark = "#"
+    forms: ClassVar[Mapping[str, Form]] = {
+        **Language.forms,
+        **calls(**{op: f"np.{op}" for op in FUNCTIONS.split()}, finite="np.isfinite"),
+        "and": Form("{} & {}", SUM, (SUM, ATOM)),
+        "or": Form("{} | {}", COMPARISON, (ATOM, ATOM)),
+        "not": Form("np.logical_not({})"),
+        "min": Form("np.minimum({}, {})"),
+        "max": Form("np.maximum({}, {})"),
+        "where": Form("np.where({}, {}, {})"),
+        "only": Form("np.where({}, {}, np.nan)"),
+    }
+    file = '''
+"""
+$header
+"""
+
+import numpy as np
+
+INPUTS = (
+    $columns
+)
+
+def predict(**inputs):
+    """Takes a number or an array for each name in INPUTS, and reads no other."""
+    if missing := [name for name in INPUTS if name not in inputs]:
+        raise TypeError(f"predict() lacks the inputs {missing}")
+    return $name(*[inputs[name] for name in INPUTS])
+
+@np.errstate(all="ignore")  # a regime that does not apply may come out as NaN
+def $name($arguments):
+    $conversions
+    $steps
+    return $result[()]
+
+$functions
+
+$arrays
+'''
+    assignment = "$name = $value"
+    loop = """
+for $counter in range($times):
+    $body
+"""
+    lookup = "$name($inputs)"
+    matrix = """
+$name = np.array([
+    $rows
+])
+"""
+    row = "[$numbers],"
+    network = """
+def $name(*z):
+    z, total = np.stack(np.broadcast_arrays(*z), axis=-1), 0.0
+    for m in range($members):
+        $layers
+        total = total + ($signal @ $weights[m, :-1] + $weights[m, -1])
+    return total / $members
+"""
+    layer = """
+w = $weights[$units * m : $units * (m + 1)]
+$output = np.tanh($signal @ w[:, :-1].T + w[:, -1])
+"""
+    nearest = """
+def $name(*z):
+    z, least = np.stack(np.broadcast_arrays(*z), axis=-1), np.inf
+    for centre in $centres:
+        least = np.minimum(least, ((z - centre) ** 2).sum(axis=-1))
+    return least
+"""
+
+    def header(self) -> str:
+        return "\n".join(self.header_lines())
+
+    def fields(self) -> dict[str, str]:
+        arguments = self.routine.arguments
+        return {
+            "columns": "\n".join(f"{column!r}," for column in arguments),
+            "conversions": "\n".join(f"{n} = np.asarray({n}, float)" for n in arguments.values()),
+        }
+
+    def wrapped(self, line: str, depth: int = 1) -> str:
+        name, equals, value = line.partition(" = ")
+        if equals and "\n" in super().wrapped(line, depth):
+            line = f"{name} = ({value})"
+        return super().wrapped(line, depth)
+
+
+def render(export: Export) -> str:
+    return re.sub(r"\n\n(?=def |@|# One)", "\n\n\n", Python(export).source())
