@@ -64,7 +64,7 @@ def test_nothing_is_offered_for_a_tube_that_no_entry_knows(tube):
 
 
 def test_pure_steam_runs_stay_with_a_named_gas():
-    assert offered(DOWN | {"M_gas": 0.029}) == {"GAS", "DOWNFLOW", "SMOOTH"}
+    assert offered(DOWN | {"M_gas": 0.029}) == {"GAS"}
 
 
 @entries

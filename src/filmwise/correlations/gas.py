@@ -2,6 +2,7 @@
 
 G is the flux of condensate, steam and gas together, and x the share of steam and gas in it.
 T_sat is saturation at the steam's partial pressure in the bulk, and dT is measured from it.
+p is the total pressure.
 """
 
 from filmwise.correlations.catalogue import Reference, Threshold, correlation, only_where
@@ -18,8 +19,8 @@ STEAM = {"p_crit": (21.9e6, 22.2e6)}
 WITH_GAS = {
     "verified": "C",
     "geometry": GAS,
-    "caution": "T_sat must be saturation at the steam's partial pressure, and x the share of "
-    "steam and gas in G. The gas is air unless a gas column names another.",
+    "caution": "p is the total pressure, T_sat is saturation at the steam's partial pressure, "
+    "and x is the share of steam and gas in G.",
 }
 
 
@@ -94,7 +95,7 @@ def vierow_schrock1991(
     reference=Reference(
         "Kuhn and Schrock and Peterson", 1997, "Nuclear Engineering and Design", "177", "53-69"
     ),
-    valid={**STEAM, "p": (0, 0.5e6)},
+    valid={**STEAM, "p": (0.1e6, 0.5e6)},
     fluids="steam, pure or with air or helium",
     **WITH_GAS,
 )

@@ -27,7 +27,7 @@ def _features(s: State) -> dict[str, Expr]:
         "coil": s.d_wire > 0,
         "tape": s.twist > 0,
         "swirler": s.l_swirler >= 0,
-        "gas": s.W > 0,
+        "gas": (s.W > 0) | (s.M_gas > 0),  # a named gas keeps pure-steam runs with the rest
         "feed": s.Gamma_feed > 0,
         "angle": s.phi > -1,
         "ribs": s.e_rib > 0,
@@ -71,10 +71,8 @@ TWISTED_TAPE = Geometry(
 SWIRLER = Geometry(
     "horizontal tubes behind a screw swirler", lambda s: _only(s, "swirler") & _level(s)
 )
-# Naming the gas keeps a study's pure-steam runs with the rest.
 GAS = Geometry(
-    "steam with gas flowing down smooth vertical tubes",
-    lambda s: ((s.W > 0) | (s.M_gas > 0)) & _smooth(s, but_for="gas") & _down(s),
+    "steam with gas flowing down smooth vertical tubes", lambda s: _only(s, "gas") & _down(s)
 )
 DIRECT_CONTACT = Geometry("steam on a falling water film", lambda s: _only(s, "feed"))
 BUNDLE = Geometry("flow along ribbed tube bundles", lambda s: _only(s, "ribs"))

@@ -149,7 +149,7 @@ class _Tube:
         if not self.has_gas:
             return data
         T_sat = self._fluid.saturation_temperature(self._p_total * self._vapour_mole_fraction(x))
-        moving = [name for name in PROPERTIES if name in data.looked_up]
+        moving = data.looked_up.intersection(PROPERTIES) - {"p"}  # p is the total pressure
         properties = self._fluid.saturated(T_sat, moving)
         return data.with_columns(
             W=self._gas / x, T_sat=T_sat, dT=T_sat - self._T_wall, **properties
