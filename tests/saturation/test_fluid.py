@@ -21,7 +21,7 @@ def test_interpolation_is_within_1e_6_of_the_source(name):
     ends = fluid.T_min, 0.98 * fluid.T_crit
     T = np.append(np.random.default_rng(0).uniform(*ends, 200), ends)
     values = fluid.saturated(T)
-    assert np.isfinite(values["p"]).mean() > 0.95
+    assert np.isfinite(values["p"][0.95 * fluid.T_crit > T]).all()
     for curve, exact in open_source(name).saturated(T).items():
         known = ~np.isnan(exact)
         floor = 1e-6 if curve == "glide" else 0  # K: a glide may be zero
