@@ -1,0 +1,150 @@
+"""What all figures share: sizes, symbols, axes, and how they become files."""
+
+import io
+import math
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib import ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from filmwise.report.axes import Axis, Scale
+from filmwise.report.points import COLOURS
+from filmwise.report.wording import shortened
+
+FORMATS = ("pdf", "png")
+COLUMN = 3.5  # inches
+SMALL = 6.0  # points
+INK, GREY, FAINT = "#1b2430", "#66707c", "#e2e5e9"
+
+# Each of COLOURS has a shape of its own, which tells them apart in grey.
+MARKERS = ("o", "s", "^", "D", "v", "<", ">")
+
+_STYLE: Any = {
+    "font.size": 7,
+    "axes.titlesize": 7,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.labelpad": 2.5,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "grid.color": FAINT,
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 0.9,
+    "lines.markersize": 3.6,
+    "lines.markeredgewidth": 0.7,
+    "legend.fontsize": 6.5,
+    "legend.frameon": False,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.0,
+    "legend.labelspacing": 0.3,
+    "legend.borderaxespad": 0.2,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    **{f"{a}tick.labelsize": 6.5 for a in "xy"},
+    **{
+        f"{a}tick.major.{k}": v
+        for a in "xy"
+        for k, v in [("size", 2.5), ("width", 0.6), ("pad", 2)]
+    },
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The user's own settings neither change the figures nor are changed by them."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        yield
+
+
+def sheet(height: float, notes: Iterable[str] = (), width: float = COLUMN) -> Figure:
+    """An empty figure, taller by the `notes` at its foot."""
+    lines = [line for note in notes for line in textwrap.wrap(note, int(21 * width))]
+    foot = 0.105 * len(lines) + 0.04 * bool(lines)
+    total = height + foot
+    figure = Figure((width, total))
+    figure.set_layout_engine("constrained", rect=(0, foot / total, 1, height / total))
+    text = literal("\n".join(lines))
+    figure.text(0.05 / width, 0.04 / total, text, size=SMALL, color=GREY, va="bottom")
+    return figure
+
+
+def saved(figure: Figure, format: str, dpi: int = 400) -> bytes:
+    file = io.BytesIO()
+    # With no date in it, the same run gives the same bytes.
+    undated = {"CreationDate": None} if format == "pdf" else {}
+    figure.savefig(file, format=format, dpi=dpi, metadata=undated)
+    figure.set_layout_engine("none")  # the layout is half the work, and holds for the next format
+    return file.getvalue()
+
+
+def literal(text: str) -> str:
+    """Matplotlib reads what lies between two dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def name(text: str, length: int = 28) -> str:
+    return literal(shortened(text, length))
+
+
+def label(axis: Axis, lead: str | None = None) -> str:
+    """`lead` stands in for the name of a quantity that has a symbol."""
+    if axis.symbol:
+        letter, _, subscript = axis.symbol.partition("_")
+        symbol = rf"${letter}_\mathrm{{{subscript}}}$" if subscript else f"${letter}$"
+        words = f"{axis.name if lead is None else lead} {symbol}"
+    else:
+        words = f"{lead or ''} {name(axis.name, 24)}"
+    return (f"{words}, {name(axis.unit, 14)}" if axis.unit else words).strip()
+
+
+def set_scale(axes: Axes, which: str, scale: Scale, ticks: int = 5) -> None:
+    axes.set(**{f"{which}scale": "log" if scale.log else "linear"})
+    axes.set(**{f"{which}lim": (scale.low, scale.high)})
+    side = axes.xaxis if which == "x" else axes.yaxis
+    if not scale.log:
+        side.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        return
+    side.set_major_locator(ticker.FixedLocator(_log_ticks(scale, ticks + 3)))
+    side.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    side.set_minor_locator(ticker.NullLocator())
+
+
+def _log_ticks(scale: Scale, most: int) -> list[float]:
+    decades = range(math.floor(math.log10(scale.low)), math.ceil(math.log10(scale.high)))
+    for digits in [(1, 1.5, 2, 3, 4, 6, 8), (1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)]:
+        ticks = [d * 10.0**e for e in decades for d in digits]
+        ticks = [tick for tick in ticks if scale.low <= tick <= scale.high]
+        if len(ticks) <= most:
+            return ticks
+    return ticks[:: math.ceil(len(ticks) / most)]
+
+
+def symbol(index: int, filled: bool = True) -> dict[str, Any]:
+    colour = COLOURS[index]
+    face = colour if filled else "white"
+    return {"marker": MARKERS[index], "color": colour, "markerfacecolor": face, "linestyle": ""}
+
+
+def key(text: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=text, **style)
+
+
+def legend_above(figure: Figure, keys: Sequence[Artist]) -> None:
+    """In as many columns as its longest entry allows."""
+    if keys:
+        # The space keeps a name that starts with an underscore from being taken as hidden.
+        texts = [f" {item.get_label()}" for item in keys]
+        across = max(1, int(18 * figure.get_figwidth() / (max(map(len, texts)) + 6)))
+        columns = math.ceil(len(keys) / math.ceil(len(keys) / across))
+        figure.legend(keys, texts, loc="outside upper center", ncols=columns)

@@ -1,0 +1,106 @@
+"""Tables of plain text as Markdown and as LaTeX."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+ROWS_ON_A_PAGE = 40
+LONGEST_UNBROKEN = 26  # characters in a LaTeX cell
+
+_LATEX = str.maketrans(
+    {
+        **{char: f"\\{char}" for char in "&%$#_{}"},
+        # After the \\ that ends a row, these would be read as its options.
+        **{char: f"{{{char}}}" for char in "[]*"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "−": "$-$",
+        "±": r"$\pm$",
+        "Δ": r"$\Delta$",
+        "–": "--",
+        "…": r"\dots{}",
+        "†": r"\dag{}",
+        "‡": r"\ddag{}",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    alignment: str  # l or r for each column
+    notes: Sequence[str] = ()
+
+
+def _one_line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
+
+
+def markdown(text: str) -> str:
+    # An underscore inside a word is no emphasis, and most model names have one.
+    return re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", _one_line(text))
+
+
+def latex(text: str) -> str:
+    return _one_line(text).translate(_LATEX)
+
+
+def markdown_tables(tables: Sequence[Table]) -> str:
+    def line(cells: Sequence[str]) -> str:
+        return f"| {' | '.join(map(markdown, cells))} |"
+
+    blocks = []
+    for table in tables:
+        rule = "".join("|:--" if side == "l" else "|--:" for side in table.alignment) + "|"
+        grid = "\n".join([line(table.headers), rule, *map(line, table.rows)])
+        blocks += [markdown(table.caption), grid, *map(markdown, table.notes)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def latex_tables(tables: Sequence[Table]) -> str:
+    body = "\n\n".join(map(_latex_table, tables))
+    head = "% Needs \\usepackage{array,booktabs,longtable}.\n"
+    if any(ord(char) > 0x17F for char in body):
+        head += "% Some names are not in Latin letters: use LuaLaTeX and a font that has them.\n"
+    return f"{head}{body}\n"
+
+
+def _latex_table(table: Table) -> str:
+    def column(index: int) -> str:
+        long = any(len(row[index]) > LONGEST_UNBROKEN for row in table.rows)
+        return r">{\raggedright\arraybackslash}p{13em}" if long else table.alignment[index]
+
+    columns = "".join(map(column, range(len(table.headers))))
+    headers = " & ".join(map(_latex_header, table.headers, table.alignment))
+    head = ["\\toprule", f"{headers} \\\\", "\\midrule"]
+    rows = [f"{' & '.join(map(latex, row))} \\\\" for row in table.rows]
+    caption = f"\\caption{{{latex(table.caption)}}}"
+    size = r"\footnotesize\setlength{\tabcolsep}{3pt}"
+    notes = [f"\\par\\noindent {latex(note)}" for note in table.notes]
+    if len(rows) > ROWS_ON_A_PAGE:
+        start = [f"{{{size}", f"\\begin{{longtable}}{{{columns}}}", f"{caption} \\\\"]
+        start += [*head, "\\endfirsthead", *head, "\\endhead"]
+        end = ["\\end{longtable}", *notes, "\\par}"]
+    else:
+        start = ["\\begin{table*}", caption, f"\\centering{size}"]
+        start += [f"\\begin{{tabular}}{{{columns}}}", *head]
+        end = ["\\end{tabular}\\par\\smallskip\\raggedright", *notes, "\\end{table*}"]
+    return "\n".join([*start, *rows, "\\bottomrule", *end])
+
+
+def _latex_header(text: str, side: str) -> str:
+    """Broken into short lines, so that a column is about as wide as its numbers."""
+    lines = textwrap.wrap(text, 9, break_long_words=False)
+    stacked = r" \\ ".join(map(latex, lines))
+    return (
+        stacked
+        if len(lines) < 2
+        else rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}"
+    )

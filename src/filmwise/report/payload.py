@@ -1,0 +1,83 @@
+"""The numbers that the page's script plots, as plain JSON."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from filmwise.report.axes import axis, deviation_scale, parity_scale, scale
+from filmwise.report.flow_map import FlowMap
+from filmwise.report.grids import SHADES, STEPS
+from filmwise.report.points import COLOURS, Points, label_columns, labels
+from filmwise.report.wording import shortened
+from filmwise.selection.ranking import Ranking, Result
+
+LONGEST_LABEL = 120
+
+
+def payload(ranking: Ranking, points: Points) -> dict[str, Any]:
+    data, sample = points.data, points.sample
+    return {
+        "files": _coded(map(str, data.files)),
+        "rows": data.rows.tolist(),
+        "labels": [[c, _coded(labels(data, c))] for c in label_columns(data, ranking.hold_out)],
+        "sample": sample.tolist(),
+        "colours": COLOURS,
+        "shades": SHADES,
+        "steps": STEPS,
+        "legend": points.legend,
+        "symbols": points.symbols.tolist(),
+        "target": asdict(points.target),
+        "measured": _numbers(points.measured),
+        "conditions": [
+            {"axis": asdict(item), "scale": asdict(scale(x[sample])), "values": _numbers(x, 12)}
+            for item, x in points.conditions
+        ],
+        "quality": {"axis": asdict(axis(data, "x")), "values": _numbers(data.numbers("x"))}
+        if points.series
+        else None,
+        "series": [{**vars(curve), "rows": curve.rows.tolist()} for curve in points.series],
+        "flowMap": points.flow_map and _flow_map(points.flow_map),
+        "models": [_model(result, points) for result in ranking.results],
+    }
+
+
+def _model(result: Result, points: Points) -> dict[str, Any]:
+    predicted, sample = points.predicted(result), points.sample
+    return {
+        "predicted": _numbers(predicted),
+        "inRange": "".join(np.where(points.in_range(result), "1", "0")),
+        "parity": asdict(parity_scale(points.measured[sample], predicted[sample])),
+        "deviation": asdict(deviation_scale(result.deviation[points.rows[sample]])),
+    }
+
+
+def _flow_map(chart: FlowMap) -> dict[str, Any]:
+    return {
+        "x": {
+            "axis": asdict(chart.x_axis),
+            "scale": asdict(chart.x_scale),
+            "values": _numbers(chart.x),
+        },
+        "y": {
+            "axis": asdict(chart.y_axis),
+            "scale": asdict(chart.y_scale),
+            "values": _numbers(chart.y),
+        },
+        "boundaries": [[_numbers(point) for point in line.T] for line in chart.boundaries.values()],
+        "above": chart.above,
+        "below": chart.below,
+    }
+
+
+def _numbers(values: np.ndarray, digits: int = 7) -> list[float | None]:
+    return [float(f"{v:.{digits}g}") if math.isfinite(v) else None for v in values.tolist()]
+
+
+def _coded(texts: Iterable[str]) -> dict[str, Any]:
+    """Each distinct text once, and for each row its position."""
+    positions: dict[str, int] = {}
+    index = [positions.setdefault(text, len(positions)) for text in texts]
+    return {"texts": [shortened(text, LONGEST_LABEL) for text in positions], "index": index}

@@ -1,0 +1,103 @@
+"""The rows that are plotted, the same on the page and in the figures."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from filmwise.data.dataset import Dataset
+from filmwise.data.folds import ROWS
+from filmwise.quantities import QUANTITIES
+from filmwise.report.axes import Axis, axis, shown
+from filmwise.report.flow_map import FlowMap, flow_map
+from filmwise.report.series import Series, series, some
+from filmwise.selection.ranking import Ranking, Result
+
+MOST_POINTS = 2000
+MOST_CONDITIONS = 8
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#8a4fa8", "#b8860b", "#1b2430", "#8c96a1")
+MOST_SYMBOLS = len(COLOURS)
+
+
+@dataclass(frozen=True)
+class Points:
+    """Arrays have an entry for each of `rows`; `sample` and the series index into them."""
+
+    rows: np.ndarray  # of the ranking's data
+    data: Dataset
+    sample: np.ndarray
+    sample_note: str
+    target: Axis
+    measured: np.ndarray
+    conditions: list[tuple[Axis, np.ndarray]]  # what residuals are plotted against
+    legend: list[str]
+    symbols: np.ndarray  # the position in `legend`
+    series: list[Series]
+    series_count: int
+    flow_map: FlowMap | None
+
+    def predicted(self, result: Result) -> np.ndarray:
+        return result.predicted[self.rows] / self.target.size
+
+    def in_range(self, result: Result) -> np.ndarray:
+        everywhere = np.ones(len(self.rows), dtype=bool)
+        return everywhere if result.in_range is None else result.in_range[self.rows]
+
+
+def plotted(ranking: Ranking) -> Points:
+    rng, total = np.random.default_rng(ranking.seed), len(ranking.data)
+    sample = some(np.arange(total), MOST_POINTS, rng)
+    curves, series_count = series(ranking.data, rng)
+    rows = np.unique(np.concatenate([sample, *(curve.rows for curve in curves)]))
+    data = ranking.data.take(rows)
+    note = f"A random {len(sample):,} of {total:,} points (seed {ranking.seed}); scores use all."
+    legend, symbols = _symbols(data, ranking.hold_out)
+    return Points(
+        rows=rows,
+        data=data,
+        sample=np.searchsorted(rows, sample),
+        sample_note=note if len(sample) < total else "",
+        target=axis(data, ranking.target),
+        measured=shown(data, ranking.target),
+        conditions=[(axis(data, c), shown(data, c)) for c in _conditions(ranking, data)],
+        legend=legend,
+        symbols=symbols,
+        series=[replace(curve, rows=np.searchsorted(rows, curve.rows)) for curve in curves],
+        series_count=series_count,
+        flow_map=flow_map(data),
+    )
+
+
+def label_columns(data: Dataset, hold_out: str) -> list[str]:
+    names = dict.fromkeys(["source", "series", "fluid", hold_out])
+    return [name for name in names if name in data.columns and name != ROWS]
+
+
+def labels(data: Dataset, column: str) -> list[str]:
+    return [f"{v:.12g}" if isinstance(v, float) else str(v) for v in data[column]]
+
+
+def _conditions(ranking: Ranking, data: Dataset) -> list[str]:
+    def given(names: list[str]) -> list[str]:
+        return [name for name in names if np.isfinite(shown(data, name)).any()]
+
+    read = {name for result in ranking.results for name in result.model.inputs}
+    inputs = [name for name in data.columns if name in read]
+    usual = [] if data.plain else given(["x", "G", "d", "p_r"])
+    others = [name for name in inputs if not (usual and name in QUANTITIES)]
+    return list(dict.fromkeys(usual + given(others)))[:MOST_CONDITIONS] or [ranking.target]
+
+
+def _symbols(data: Dataset, hold_out: str) -> tuple[list[str], np.ndarray]:
+    """By the first column whose classes each get a symbol; failing that, the rare share one."""
+    columns = [name for name in (hold_out, "fluid", "source") if name in data.columns]
+    choices = [found for name in columns if len(set(found := labels(data, name))) > 1]
+    if not choices:
+        return [], np.zeros(len(data), dtype=int)
+    chosen = next((found for found in choices if len(set(found)) <= MOST_SYMBOLS), choices[0])
+    counts = Counter(chosen)
+    crowded = len(counts) > MOST_SYMBOLS
+    legend = sorted(label for label, _ in counts.most_common(MOST_SYMBOLS - crowded))
+    position = {label: index for index, label in enumerate(legend)}
+    symbols = np.array([position.get(label, len(legend)) for label in chosen])
+    return legend + [f"{len(counts) - len(legend)} others"] * crowded, symbols
