@@ -17,7 +17,8 @@ Cells = Sequence[Cell] | np.ndarray  # an array holds float64
 
 _BLANKS = {"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "#n/a", "n.a.", "null", "none"}
 _NUMBER = re.compile(
-    r"(?P<sign>[-+]?)(?P<digits>[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)+|\d+\.?|[.,]\d+)"
+    r"(?P<sign>[-+]?)"
+    r"(?P<digits>[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)+|\d+\.?|[.,]\d+)"
     r"(?:(?:[eEdDЕе]| ?[x×*·] ?10\^)(?P<power>[-+]?\d{1,3}))? ?(?P<unit>[^\d.,/-].*)?",
     re.ASCII,
 )
@@ -112,6 +113,8 @@ def parse_numbers(cells: Cells, marks: Marks) -> Numbers:
 def _joined(cells: Cells) -> str:
     if isinstance(cells, np.ndarray):
         return ""
+    with suppress(TypeError):  # only workbooks and frames mix text with numbers
+        return "\n".join(cells)  # type: ignore[arg-type]
     return "\n".join([cell for cell in cells if isinstance(cell, str)])
 
 

@@ -11,6 +11,7 @@ from filmwise.errors import FilmwiseError
 from filmwise.quantities import QUANTITIES
 from filmwise.saturation import Fluid
 
+MISSING = "the value is missing"
 SET = "--set "  # how the header of a constant column starts
 
 

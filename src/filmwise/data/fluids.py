@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from filmwise.data.draft import Draft
+from filmwise.data.draft import MISSING, Draft
 from filmwise.errors import FilmwiseError
 from filmwise.quantities import QUANTITIES
 from filmwise.saturation import PROPERTIES, Fluid, find_fluid
@@ -39,9 +39,9 @@ def vapour_share(draft: Draft, fluid: Fluid, rows: np.ndarray) -> np.ndarray:
 
 def saturate(draft: Draft) -> None:
     """Find T_sat from p where it is not given, and refuse states that cannot condense."""
-    implied, everywhere = np.full(len(draft.table), np.nan), np.arange(len(draft.table))
+    implied = np.full(len(draft.table), np.nan)
     for fluid, rows in draft.fluids.items():
-        mine, T_sat = np.isin(everywhere, rows), draft["T_sat"]
+        mine, T_sat = draft["fluid"] == fluid.name, draft["T_sat"]
         if "p" in draft.values:
             partial = draft["p"].copy()
             partial[rows] *= vapour_share(draft, fluid, rows)
@@ -90,7 +90,7 @@ def _check_fluids(draft: Draft, own: np.ndarray) -> None:
     if "fluid" not in draft.values:
         return
     labels = draft.values["fluid"]
-    draft.reject("fluid", (labels == "") & ~own, "the cell is empty")
+    draft.reject("fluid", (labels == "") & ~own, MISSING)
     for label, cause in draft.unknown_fluids.items():
         rows = labels == label
         draft.reject("fluid", rows & ~own, cause)
@@ -101,7 +101,7 @@ def _check_fluids(draft: Draft, own: np.ndarray) -> None:
     if draft.fluids and "T_sat" in draft.values:
         # Where T_sat comes from p alone, it is the pressure that the user left out.
         name = "p" if draft.headers["T_sat"] == "T_sat (derived)" else "T_sat"
-        draft.reject(name, np.isnan(draft["T_sat"]) & ~own & ~draft.bad, "the cell is empty")
+        draft.reject(name, np.isnan(draft["T_sat"]) & ~own & ~draft.bad, MISSING)
 
 
 def _compare(draft: Draft, name: str, found: np.ndarray) -> None:
@@ -130,7 +130,7 @@ def _no_liquid(fluid: Fluid, T: float) -> str:
         return (
             f"{T:g} K is not below the critical temperature of {fluid.name}, {fluid.T_crit:.2f} K"
         )
-    return f"{T:g} K is below the lowest temperature known for liquid {fluid.name}, {fluid.T_min:.2f} K"
+    return f"{T:g} K is below the lowest temperature for {fluid.name}, {fluid.T_min:.2f} K"
 
 
 def _no_saturation(fluid: Fluid, p: float) -> str:

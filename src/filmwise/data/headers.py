@@ -14,6 +14,8 @@ _GREEK = {"α": "alpha", "δ": "delta", "∆": "delta", "ε": "eps", "η": "eta"
 _GREEK |= {"μ": "mu", "ρ": "rho", "σ": "sigma", "β": "beta", "γ": "gamma", "ṁ": "mdot"}
 # Cyrillic letters are often typed for the Latin ones that they look like.
 _LETTERS = str.maketrans(_GREEK | dict(zip("хрт", "xpt", strict=True)))
+_QUALIFIERS = "exp|experimental|meas|measured|mean|avg|ave|average|local|refrigerant"
+_QUALIFIER = re.compile(rf"(?i)^(?:{_QUALIFIERS})\.?[ _]|[ _,]+(?:{_QUALIFIERS})\.?$")
 _LONGEST = 200
 
 
@@ -51,7 +53,7 @@ def suffix_splits(name: str) -> Iterator[tuple[str, str]]:
 
 def key(name: str) -> str:
     """What all the spellings of one name have in common."""
-    text = unicodedata.normalize("NFKC", name).casefold().translate(_LETTERS)
+    text = unicodedata.normalize("NFKC", name.replace("ϑ", "t")).casefold().translate(_LETTERS)
     return re.sub(r"[\s_.,:$\\{}()'\"′”−-]", "", text).replace("vapour", "vapor")
 
 
@@ -63,7 +65,9 @@ def candidates(name: str) -> tuple[tuple[Quantity, bool], ...]:
     # "Mass flux, G" says the same thing twice.
     words, _, symbol = name.rpartition(" ")
     twice = (q for q in _index().get(key(words), ()) if q in _index().get(key(symbol), ()))
-    return tuple((q, _is_sure(words, q)) for q in twice)
+    if found_twice := tuple((q, _is_sure(words, q)) for q in twice):
+        return found_twice
+    return tuple((q, False) for q in _index().get(key(_QUALIFIER.sub("", name)), ()) if not q.text)
 
 
 def is_known(header: str) -> bool:

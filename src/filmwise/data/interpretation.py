@@ -7,7 +7,8 @@ import numpy as np
 
 from filmwise.data.conversion import read_labels, read_numbers, read_uncertainty
 from filmwise.data.derivation import apply_choices, derive_conditions, derive_measured
-from filmwise.data.draft import Draft
+from filmwise.data.ditto import fill_down
+from filmwise.data.draft import MISSING, Draft
 from filmwise.data.fluids import brings_properties, identify_fluids, look_up, saturate
 from filmwise.data.options import constant_column, find_column
 from filmwise.data.ordinary import read_ordinary, spare_name
@@ -54,12 +55,13 @@ def read_physical(table: Table, request: Request) -> Draft:
     for claim in settings:
         if any(claim.quantity is other.quantity for other in claims):
             draft.notes.append(_overruled(claim.column))
-    for claim in claims:
-        if claim.column.name != claim.quantity.name:
-            hint = f"It is read as '{claim.quantity.name}'; use that name."
-            draft.hints.setdefault(claim.column.name, hint)
-    _read_quantities(draft, claims + settings, request)
+    # A column may be asked for by its header, although it ends up under its symbol.
+    symbols = {c.column.name: c.quantity.name for c in claims if c.column.name not in QUANTITIES}
+    wanted = [
+        name if name in request.columns else symbols.get(name, name) for name in request.wanted
+    ]
     used = {claim.column for claim in claims}
+    _read_quantities(draft, fill_down(draft, claims, request.settings) + settings, request)
     others = [c for c in table.columns if c not in used and not declares_si(c)]
     _read_others(draft, request, others, quantities=QUANTITIES)
     apply_choices(draft)
@@ -71,7 +73,7 @@ def read_physical(table: Table, request: Request) -> Draft:
         if claim.quantity.name == "uncertainty":
             read_uncertainty(draft, claim, request.target)
     _require_state(draft, request)
-    _require(draft, [*request.wanted, *(n for n in _CORE if n in draft.values)], plain=False)
+    _require(draft, [*wanted, *(n for n in _CORE if n in draft.values)], plain=False)
     for name in _CORE:
         if name not in draft.values:
             draft.notes.append(
@@ -95,11 +97,13 @@ def _read_quantities(draft: Draft, claims: list[Claim], request: Request) -> Non
     identify_fluids(draft)
     numeric = [c for c in claims if not c.quantity.text and c.quantity.name != "uncertainty"]
     gas = any(c.quantity.name == "W" and (c.column.numbers.values > 0).any() for c in numeric)
-    stated = {c.quantity.name for c in numeric} - {c.quantity.name for c in numeric if not c.unit}
+    names = {claim.quantity.name for claim in numeric}
+    adiabatic = request.target not in ("h", "Nu") and bool(request.target or names & {"dpdz", "dp"})
+    stated = names - {c.quantity.name for c in numeric if not c.unit}
     for claim in sorted(
         numeric, key=lambda c: (c.quantity.name not in stated, c.quantity.name != "T_sat")
     ):
-        if claim.quantity.name in ("q", "dT") and request.target not in (None, "h", "Nu"):
+        if claim.quantity.name in ("q", "dT") and adiabatic:
             claim = _without_zeros(claim)
         read_numbers(draft, claim, gas=gas)
     order = [c.quantity.name for c in claims if c.quantity.name in draft.values]
@@ -177,9 +181,9 @@ def _require(draft: Draft, names: Collection[str], *, plain: bool) -> None:
         if name in draft.looked_up:
             draft.reject(name, blank & ~draft.bad, "the property is not known for this state")
         elif draft.headers[name].endswith("(derived)"):
-            draft.reject(name, blank & ~draft.bad, "a cell that it is derived from is empty")
+            draft.reject(name, blank & ~draft.bad, "a value that it is derived from is missing")
         else:
-            draft.reject(name, blank, "the cell is empty")
+            draft.reject(name, blank, MISSING)
 
 
 def _missing(draft: Draft, name: str, *, plain: bool) -> FilmwiseError:

@@ -29,7 +29,8 @@ class Notation:
 
 
 def tidy(text: str) -> str:
-    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text.translate(_SIGNS))
+    text = re.sub(r"\^?\\circ|\\degree", "°", text.translate(_SIGNS)).replace("\\cdot", " ")
+    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text)
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS).replace("**", "^").strip()
     text = re.sub(r"(?i)(°|deg(?:rees?)?)[ ._]*(?=[CFKRС]\b|celsius|fahrenheit)", "°", text)
     text = re.sub(r"(?i)°(?=celsius|fahrenheit)", "", text)

@@ -19,8 +19,11 @@ def symbol(option: str, name: str, wanted: Collection[str]) -> str:
         return name
     if sure := [quantity.name for quantity, sure in candidates(name) if sure]:
         return sure[0]
-    if match := closest(name, QUANTITIES, cutoff=0.75):
-        raise FilmwiseError(f"{option} {name}: there is no such quantity. Did you mean '{match}'?")
+    symbols = {key(known): known for known in QUANTITIES}
+    if match := closest(key(name), symbols, cutoff=0.75):
+        raise FilmwiseError(
+            f"{option} {name}: there is no such quantity. Did you mean '{symbols[match]}'?"
+        )
     return name
 
 

@@ -40,7 +40,7 @@ class Claim:
 def recognise(
     draft: Draft, chosen: Mapping[str, Claim], closed: Collection[str], target: str | None
 ) -> dict[str, Claim]:
-    """`chosen` are the user's own choices. No column is looked for by doubtful signs for `closed`."""
+    """`chosen` are the user's own choices. For the names in `closed`, only sure headers count."""
     taken = {claim.column for claim in chosen.values()}
     free = [c for c in draft.table.columns if c not in taken and not c.empty]
     claims = dict(chosen)
@@ -177,11 +177,16 @@ def _likely(claim: Claim, present: Collection[str]) -> bool:
     quantity, column = claim.quantity, claim.column
     if quantity.choices:
         return all(choice_of(quantity, text) or is_blank(text) for text in set(column.texts))
+    if quantity.name == "T_sat" and "p" in present:
+        return False  # the pressure gives it surely, whereas T may be the coolant's
     if quantity.text or claim.unit:
         return True
     values = column.numbers.values
     company = any(name in present for name in quantity.beside)
-    return company and not np.isnan(values).all() and bool(plausible_units(quantity, values))
+    if not company or np.isnan(values).all():
+        return False
+    units = len(plausible_units(quantity, values))
+    return units == 1 or (units > 1 and (quantity.absolute or quantity.unit == "-"))
 
 
 def _fluid_by_contents(draft: Draft, free: list[Column], claims: dict[str, Claim]) -> None:

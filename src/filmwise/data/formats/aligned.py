@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from filmwise.data.formats.heading import SAMPLE, has_numbers
 
@@ -50,7 +51,7 @@ def _placed(
     row: list[str], spans: list[tuple[int, int]], extents: list[tuple[int, int]]
 ) -> list[str] | None:
     """The row with its blanks, if each cell lies under one column and no two under the same."""
-    if any(left[1] >= right[0] for left, right in zip(extents, extents[1:], strict=False)):
+    if any(left[1] >= right[0] for left, right in pairwise(extents)):
         return None
     placed = [""] * len(extents)
     for text, (start, end) in zip(row, spans, strict=True):

@@ -44,7 +44,7 @@ def grid_table(file: str, rows: Sequence[Row], separator: str = "") -> Table:
     heading = find_heading(rows) or _no_heading(file, rows)
     if digitised := digitised_table(file, rows, heading, separator):
         return digitised
-    kept, notes = _measurements(file, rows, heading)
+    kept, notes = _measurements(file, rows, heading, separator)
     check_size(file, rows=len(kept))
     body = [rows[i] for i in kept]
     width = len(heading.names)
@@ -53,7 +53,10 @@ def grid_table(file: str, rows: Sequence[Row], separator: str = "") -> Table:
         for position, row in enumerate(body)
         if len(row) != width and not fits(row, heading, separator)
     }
-    cells: list[Sequence[Cell]] = list(zip_longest(*body, fillvalue=""))[:width]
+    short = [i + 1 for i in kept if len(rows[i]) < width] if separator != SPACES else []
+    if 0 < len(short) < len(kept) / 2:
+        notes.append(f"too few cells in {row_list(short, 10)}; the last are taken to be blank.")
+    cells: list[tuple[Cell, ...]] = list(zip_longest(*body, fillvalue=""))[:width]
     cells += [("",) * len(body)] * (width - len(cells))
     columns = make_columns(file, heading.names, heading.units, cells, separator)
     return Table(file, columns, np.array(kept, dtype=int) + 1, faults, notes)
@@ -83,9 +86,11 @@ def _no_heading(file: str, rows: Sequence[Row]) -> Heading:
     return Heading(names, [""] * width, 0, 0, 0)
 
 
-def _measurements(file: str, rows: Sequence[Row], heading: Heading) -> tuple[list[int], list[str]]:
+def _measurements(
+    file: str, rows: Sequence[Row], heading: Heading, separator: str
+) -> tuple[list[int], list[str]]:
     """The positions of the rows of measurements, and notes on those left out."""
-    sample = [row for row in rows[heading.end : heading.end + 50] if has_numbers(row)]
+    sample = [row for row in rows[heading.end : SAMPLE] if has_numbers(row)]
     commented = not all(map(is_comment, sample))  # or else the rows are labelled #1, #2, ...
     probe = max(i for i, cell in enumerate(sample[0]) if is_number(cell))
     kept, comments, remarks = [], [], []
@@ -95,8 +100,11 @@ def _measurements(file: str, rows: Sequence[Row], heading: Heading) -> tuple[lis
             comments += [i] * has_numbers(row)
         elif (len(row) > probe and _starts_plainly(row[probe])) or has_numbers(row):
             kept.append(i)
-        elif not is_empty(row) and not _repeats(file, i, row, heading):
-            remarks.append(i)
+        elif not is_empty(row) and not _repeats(file, i, row, heading, separator):
+            # A row that is mostly filled is a failed run, whose cells are to be listed as bad.
+            filled = sum(bool(as_text(cell)) for cell in row)
+            failed = separator != SPACES and 2 * filled > max(2, len(heading.names))
+            (kept if failed else remarks).append(i)
     summaries = _summaries(rows, kept)
     above = [i for i in range(heading.top) if has_numbers(rows[i]) and not is_comment(rows[i])]
     left_out = {
@@ -118,7 +126,7 @@ def _starts_plainly(cell: Cell) -> bool:
     return not isinstance(cell, str) or (cell[:1].isdigit() and cell[-1].isdigit() and cell != "1")
 
 
-def _repeats(file: str, position: int, row: Row, heading: Heading) -> bool:
+def _repeats(file: str, position: int, row: Row, heading: Heading, separator: str) -> bool:
     """Whether a row of text is the heading again. Another heading would change what follows."""
     texts = [as_text(cell) for cell in row]
     pairs = list(zip_longest(texts, heading.names, heading.units, fillvalue=""))
@@ -126,11 +134,8 @@ def _repeats(file: str, position: int, row: Row, heading: Heading) -> bool:
         return True
     words = [text for text in texts if not is_blank(text)]
     names = sum(text in heading.names or is_known(text) for text in words)
-    if (
-        names > 1
-        or (words and is_unit_row(words))
-        or 1 < len(words) == sum(map(bool, heading.names))
-    ):
+    full = separator != SPACES and 1 < len(set(words)) == sum(map(bool, heading.names))
+    if names > max(1, len(words) // 3) or is_unit_row(words) or full:
         raise FilmwiseError(
             f"{file}, row {position + 1}: a second table starts here, with other headers or units "
             f"('{_opening(row)}'). Give each table a file or a sheet of its own."
@@ -145,7 +150,7 @@ def _summaries(rows: Sequence[Row], kept: Sequence[int]) -> set[int]:
         return next(filter(None, map(as_text, rows[i])))
 
     found: set[int] = set()
-    for end in np.flatnonzero(np.diff(kept, append=-1) != 1):
+    for end in np.flatnonzero(np.diff(kept, append=-1) != 1).tolist():
         start = end
         while start >= 0 and kept[end] - kept[start] == end - start:
             if not _SUMMARY.fullmatch(label(kept[start])):

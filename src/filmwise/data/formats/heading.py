@@ -1,9 +1,9 @@
 """Where a table starts among titles, comments and export details."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from filmwise.data.cells import Cell, as_text, is_blank, is_number
 from filmwise.data.headers import is_known
@@ -60,7 +60,8 @@ def unbracket(text: str) -> str:
 
 
 def _is_unit_cell(text: str) -> bool:
-    return unbracket(text) != text or (is_unit(text) and text not in ("h", "L"))
+    # Here h and L are far more often symbols, and n/a a missing value.
+    return unbracket(text) != text or (is_unit(text) and text.lower() not in ("h", "l", "n/a"))
 
 
 def _proper_units(row: Row) -> list[str]:
@@ -75,7 +76,7 @@ def _best(sample: Sequence[tuple[int, Row]]) -> Heading | None:
     runs = [(numeric, list(run)) for numeric, run in groupby(sample, lambda r: has_numbers(r[1]))]
     found = [
         heading
-        for (_, above), (numeric, below) in zip(runs, runs[1:], strict=False)
+        for (_, above), (numeric, below) in pairwise(runs)
         if numeric and (heading := _heading(above, [row for _, row in below[:10]]))
     ]
     if not found:
@@ -97,12 +98,12 @@ def _heading(above: Sequence[tuple[int, Row]], below: Sequence[Row]) -> Heading 
     # Titles fill one cell, whether they stand above the header or between it and the numbers.
     wide = [line for line in lines if sum(map(bool, line[1])) > 1 or is_unit_row(line[1])]
     lines = wide or lines[-1:]
+    # Rows of text under the header that are not units are remarks, or failed runs.
+    while len(lines) > 1 and _is_remark(lines[-1][1], [texts for _, texts in lines[:-1]], cover):
+        lines.pop()
     end, units = lines[-1][0] + 1, []
     if len(lines) > 1 and _holds_units(lines[-1][1], lines[-2][1]):
         units = lines.pop()[1]
-    while len(lines) > 1 and 2 * cover(lines[-1][1]) < cover(lines[-2][1]):
-        lines.pop()  # a remark under the header
-        end = end if units else lines[-1][0] + 1
     top, names = lines[-1]
     if len(lines) > 1 and lines[-2][0] == top - 1 and 2 * cover(lines[-2][1]) > widest:
         # In a header of two rows, a name may stand in the upper one alone.
@@ -114,13 +115,22 @@ def _heading(above: Sequence[tuple[int, Row]], below: Sequence[Row]) -> Heading 
     return Heading(names, units, top, end, weight) if weight else None
 
 
-def _holds_units(row: list[str], names: list[str]) -> bool:
-    own = [text for text, name in zip(row, _fit(names, row), strict=True) if text != name]
-    if not all(name for text, name in zip(row, _fit(names, row), strict=True) if text.strip("-")):
+def _is_remark(row: list[str], above: list[list[str]], cover: Callable[[list[str]], int]) -> bool:
+    if _holds_units(row, above[-1]):
         return False
-    if is_unit_row(own):
-        return True
-    return not any(map(is_known, filter(None, row))) and sum(map(is_known, names)) > 1
+    known = max(map(_known, above))
+    return 2 * cover(row) < cover(above[-1]) or (known > 2 and _known(row) < 2)
+
+
+def _holds_units(row: list[str], names: list[str]) -> bool:
+    pairs = list(zip(row, _fit(names, row), strict=True))
+    headed = all(name for text, name in pairs if text.strip("-"))
+    # A header that is merged down over the row of units shows in both.
+    return headed and is_unit_row([text for text, name in pairs if text != name])
+
+
+def _known(names: list[str]) -> int:
+    return sum(map(is_known, filter(None, names)))
 
 
 def _fit(texts: list[str], to: list[str]) -> list[str]:

@@ -73,14 +73,17 @@ def _splitter(file: str, lines: Sequence[str]) -> Splitter:
             return 0, 0, len(numeric)
         body = [rows[i] for i in numeric if i >= heading.end and not is_comment(rows[i])]
         separator = splitter if isinstance(splitter, str) else SPACES
-        return sum(fits(row, heading, separator) for row in body), len(body), 0
+        regular = [row for row in body if fits(row, heading, separator)]
+        if splitter == "\t" and "" in "\t".join(heading.names).strip().split("\t"):
+            regular = []  # runs of tabs may only be there to align the columns
+        return len(regular), len(body), 0
 
     present = [s for s in _SPLITTERS if not isinstance(s, str) or s in text]
     # Where a separator heads most lines, spaces inside the cells must not compete with it.
     scores: dict[Splitter, tuple[int, int, int]] = {
         s: score(s) for s in present if isinstance(s, str)
     }
-    if max((s[1] for s in scores.values()), default=0) * 2 <= sum(map(bool, lines)):
+    if max((s[0] for s in scores.values()), default=0) * 2 <= sum(map(bool, lines)):
         scores |= {s: score(s) for s in present if not isinstance(s, str)}
     return max(scores, key=scores.__getitem__)
 
@@ -101,5 +104,6 @@ def _check_quotes(file: str, rows: Sequence[Sequence[str]], separator: str) -> N
     """A stray quote, such as a ditto mark, swallows the rows after it."""
     for number, row in enumerate(rows, 1):
         for cell in row:
-            if "\n" in cell and has_numbers(cell.replace("\n", separator).split(separator)[1:]):
+            swallowed = cell.replace("\n", separator).split(separator) if "\n" in cell else []
+            if len(swallowed) > max(2, len(row)) and has_numbers(swallowed):
                 raise FilmwiseError(f"{file}, row {number}: a quote is opened and not closed.")

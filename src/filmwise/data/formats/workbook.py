@@ -38,9 +38,8 @@ def _named(file: str, names: list[str], sheet: str) -> str:
     spellings = {str(number): name for number, name in enumerate(names, 1)}
     spellings |= {name.strip().casefold(): name for name in names}
     if (name := spellings.get(str(sheet).strip().casefold())) is None:
-        raise FilmwiseError(
-            f"{file} has no sheet '{sheet}'; it has {_listed(names)}.{suggestion(str(sheet), names)}"
-        )
+        hint = suggestion(str(sheet), names)
+        raise FilmwiseError(f"{file} has no sheet '{sheet}'; it has {_listed(names)}.{hint}")
     return name
 
 
