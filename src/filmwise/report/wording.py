@@ -67,6 +67,8 @@ def featured(ranking: Ranking) -> Result:
 
 def shuffled_results(ranking: Ranking) -> list[Result]:
     """Those whose score can depend on what is held out."""
+    if ranking.hold_out == ROWS:
+        return []
     return [result for result in ranking.results if result.shuffled_deviation is not None]
 
 

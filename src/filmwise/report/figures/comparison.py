@@ -4,6 +4,7 @@ import itertools
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -67,7 +68,7 @@ def _curves(axes: Axes, comparison: Comparison) -> None:
             dotted = MEMBER if colour == MEMBER else OUTSIDE
             axes.plot(x, y, color=dotted, ls=DOTS, lw=max(width, 0.8), marker="x" * (len(x) == 1))
         alone = inside & ~np.append(inside[1:], False) & ~np.append(False, inside[:-1])
-        look = {"color": colour, "lw": width, "zorder": 2 + width, "ms": 2.5}
+        look: dict[str, Any] = {"color": colour, "lw": width, "zorder": 2 + width, "ms": 2.5}
         axes.plot(x, np.where(inside, y, np.nan), marker="o", markevery=list(alone), **look)
 
         colour = colour if inside.any() else GREY

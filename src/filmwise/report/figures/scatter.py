@@ -1,6 +1,7 @@
 """Figures of one model, point by point."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -106,7 +107,7 @@ def flow_map(points: Points, chart: FlowMap) -> Figure:
         axes.plot(*line, dashes, color=INK, label=title, zorder=3)
     everywhere = np.ones(len(points.rows), dtype=bool)
     _scatter(axes, points, chart.x, chart.y, chart.x_scale, chart.y_scale, everywhere)
-    regime = {"transform": axes.transAxes, "style": "italic", "color": GREY}
+    regime: dict[str, Any] = {"transform": axes.transAxes, "style": "italic", "color": GREY}
     axes.text(0.97, 0.97, chart.above, ha="right", va="top", **regime)
     axes.text(0.03, 0.03, chart.below, **regime)
     axes.set(xlabel=label(chart.x_axis), ylabel=label(chart.y_axis))
@@ -129,7 +130,9 @@ def _scatter(
     style.set_scale(axes, "x", x_scale, 4 if small and not x_scale.log else 2 if small else 6)
     style.set_scale(axes, "y", y_scale, 6)
     crowded = len(x) > CROWDED
-    look = {"ms": 1.8, "mew": 0.4, "alpha": 0.7} if crowded else {"ms": 3.6 - 0.9 * small}
+    look: dict[str, Any] = (
+        {"ms": 1.8, "mew": 0.4, "alpha": 0.7} if crowded else {"ms": 3.6 - 0.9 * small}
+    )
     for index in np.unique(symbols)[::-1]:
         for filled in (True, False):
             rows = (symbols == index) & (inside == filled) & y_scale.holds(y)

@@ -1,0 +1,21 @@
+import pytest
+
+from filmwise.report import ranking_files
+from tests.report.rankings import awkwardly_named, bundled, plain_table, ranked
+
+
+@pytest.fixture(scope="session")
+def ranking():
+    """The bundled measurements, under source names that no format may take for markup."""
+    models = "shah1979", "dobson_chato1998", "haraguchi1994", "refit:shah1979"
+    return ranked(awkwardly_named(bundled()), *models)
+
+
+@pytest.fixture(scope="session")
+def files(ranking):
+    return ranking_files(ranking)
+
+
+@pytest.fixture(scope="session")
+def plain_ranking():
+    return ranked(plain_table(), "y = b1 * x + b2 * load", target="y")
