@@ -26,6 +26,9 @@ D, G, T, H = "d [mm]", "G [kg/m2s]", "T_sat [C]", "h [W/m2K]"
         ({"alpha [-]": 0.9}, "a", 0.9),
         ({H: None, "h (exp)": 2000, "h (calc)": 2500}, "h", 2000),
         ({H: None, "h [kJ/kg]": 400, "α [W/m2K]": 2500}, "h", 2500),
+        ({"x": None, "x_1": 0.6, "x_2": 0.4}, "x_1", 0.6),
+        ({"Fr [-]": 3}, "Fr", 3),
+        ({G: None, "Measured mass flux [kg/m2s]": 310}, "G", 310),
         ({"X": 1.7}, "x", 0.5),
         ({"T_sat [K]": 308.15}, "T_sat", 308.15),
         ({"p": 8.87}, "p", 8.87e5),
@@ -103,6 +106,7 @@ def test_columns_that_agree_raise_no_note(point):
     ("changes", "options", "message"),
     [
         ({D: None, "d_in": 0.277}, {}, "mm or in"),
+        ({T: None, "T_sat": 95, H: None, "h [Btu/hr-ft2-F]": 500}, {}, "degC or degF"),
         ({T: None, "p": 8.87}, {}, "kPa or bar"),
         ({T: None, "p [MPa]": 5}, {}, "critical pressure"),
         ({T: -150}, {}, "lowest temperature"),

@@ -7,7 +7,14 @@ import numpy as np
 from filmwise.data.cells import as_text, is_blank
 from filmwise.data.draft import SET, Draft
 from filmwise.data.headers import choice_of
-from filmwise.data.plausibility import Window, implausible, plausible_units, usual_units, window_for
+from filmwise.data.plausibility import (
+    Window,
+    implausible,
+    plausible_units,
+    us_unit,
+    usual_units,
+    window_for,
+)
 from filmwise.data.recognition import MEASURED, Claim, wrong_unit
 from filmwise.data.units import Conversion, conversions
 from filmwise.errors import FilmwiseError, suggestion
@@ -112,7 +119,7 @@ def _assumed(
 ) -> tuple[Conversion, str]:
     """The one usual unit that makes the values plausible."""
     quantity, header = claim.quantity, claim.column.header
-    units = usual_units(quantity, claim.maybe)
+    units = usual_units(quantity, claim.maybe, us_unit(draft, quantity))
     fitting = plausible_units(quantity, values, units, window)
     if quantity.unit == "-" and (units[0] in fitting or (not fitting and quantity.limits[1] <= 1)):
         if len(fitting) > 1:

@@ -47,7 +47,11 @@ def suffix_splits(name: str) -> Iterator[tuple[str, str]]:
     """The ways to read "G_kg_m2s", "d in mm" or "T/°C" as a known name and what may be a unit."""
     for mark in reversed(list(re.finditer(r" in |[_ /]|(?=[%°])", name[:_LONGEST]))):
         stem, unit = name[: mark.start()], name[mark.end() :]
-        if candidates(stem) and is_unit(unit.upper() if unit in ("c", "k", "f") else unit):
+        if (
+            unit != "1"
+            and candidates(stem)
+            and is_unit(unit.upper() if unit in ("c", "k", "f") else unit)
+        ):
             yield stem, unit
 
 

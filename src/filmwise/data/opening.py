@@ -47,7 +47,7 @@ def open_tables(sources: Sequence[Source], *, sheet: str | None = None) -> list[
         elif str(source) in bundled and not os.path.isfile(source):
             tables.append(bundled_table(str(source)))
         else:
-            path = Path(source).expanduser()
+            path = Path(os.path.expanduser(source))
             name = path.name if namesakes[path.name] == 1 else str(source)
             tables += [replace(t, path=str(path)) for t in _file_tables(name, path, sheet)]
     if sheet is not None and not any(table.workbook for table in tables):

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from filmwise.data.draft import Draft
+from filmwise.data.notation import notations
 from filmwise.data.units import Conversion, conversions
 from filmwise.quantities import Quantity
 
@@ -13,10 +14,21 @@ Window = tuple[
     ArrayLike, ArrayLike
 ]  # the lowest and highest plausible value, in each row or in all
 
+_US_SIGNS = {"Btu_it", "pound", "foot", "psi", "delta_degF"}
+_US_UNITS = {"K": "degF", "m": "in", "Pa": "psi", "kg/s": "lbm/hr", "kg/(m2 s)": "lbm/hr-ft2"}
+_US_UNITS |= {"W/m2": "Btu/hr-ft2", "W/(m2 K)": "Btu/hr-ft2-F"}
+
 
 def usual_units(quantity: Quantity, *more: str) -> list[Conversion]:
     units = dict.fromkeys(filter(None, (quantity.unit, *quantity.usual, *more)))
     return [conversion for unit in units for conversion in conversions(unit, quantity)]
+
+
+def us_unit(draft: Draft, quantity: Quantity) -> str:
+    """Beside columns in US units, a bare 95 may as well be degF. Inches alone prove nothing."""
+    units = (notations(reading.unit, any_case=True)[:1] for reading in draft.readings)
+    named = {name for meanings in units for meaning in meanings for name, _ in meaning.terms}
+    return _US_UNITS.get(quantity.unit, "") if named & _US_SIGNS else ""
 
 
 def plausible_units(

@@ -41,7 +41,8 @@ def read(
         columns = {symbol("--column", name, own): header for name, header in columns.items()}
     check_columns(tables, columns)
     request = Request(target, needs, settings, columns)
-    drafts = [(read_plain if plain else read_physical)(table, request) for table in tables]
+    with np.errstate(all="ignore"):  # a derived value that overflows is reported as a bad cell
+        drafts = [(read_plain if plain else read_physical)(table, request) for table in tables]
     notes = [f"{draft.table.file}: {note}" for draft in drafts for note in draft.notes]
     notes += _bad_rows(drafts, skip_bad_rows)
     if not plain or len(drafts) > 1:

@@ -163,13 +163,13 @@ def _settle_doubtful(
             name, header = offer.quantity.name, offer.column.header
             if sum(o.quantity is offer.quantity or o.column is offer.column for o in likely) == 1:
                 claims[name] = offer
-                if name != offer.column.name:
-                    draft.notes.append(f"'{header}' is read as {name}, {_about(offer.quantity)}.")
+                draft.notes.append(f"'{header}' is read as {name}, {_about(offer.quantity)}.")
     for offer in offers:
         name, header = offer.quantity.name, offer.column.header
         if name not in (*claims, *closed) and _is_free(offer.column, claims):
             draft.hints[name] = f"If '{header}' holds it, add --column \"{name}={header}\"."
-            if name not in MEASURED:
+            beside = offer.quantity.beside
+            if name not in MEASURED and (not beside or claims.keys() & beside):
                 draft.notes.append(f"'{header}' is not read as {name}. {draft.hints[name]}")
 
 
@@ -179,7 +179,7 @@ def _likely(claim: Claim, present: Collection[str]) -> bool:
         return all(choice_of(quantity, text) or is_blank(text) for text in set(column.texts))
     if quantity.name == "T_sat" and "p" in present:
         return False  # the pressure gives it surely, whereas T may be the coolant's
-    if quantity.text or claim.unit:
+    if quantity.text or (claim.unit and not is_pure_number(claim.unit)):
         return True
     values = column.numbers.values
     company = any(name in present for name in quantity.beside)

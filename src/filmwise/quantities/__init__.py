@@ -14,9 +14,9 @@ class Quantity:
 
     A header is matched whatever its case, spaces and underscores. `name` and `names` mean this
     quantity and nothing else. A header in `doubtful` (list `name` there too if need be) often
-    means something else, as `W` does a power. It counts only if its unit fits or, having none,
-    if its values are plausible and the table also holds one of `beside`. Otherwise it stays an
-    ordinary column.
+    means something else, as `W` does a power. It counts only if its unit fits or, having none or
+    a mere dash, if its values are plausible and the table also holds one of `beside`. Otherwise it
+    stays an ordinary column. A name with "mean", "local" or the like added is doubtful too.
 
     A text quantity has `unit = "text"`. With `choices`, each cell must be one of them, and each
     choice may have other `names` and may set numeric quantities, which is how text reaches a model:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def frame_table(file: str, frame: pd.DataFrame) -> Table:
     """Rows are known by their index if that is of integers, and else by their position."""
     check_size(file, rows=len(frame), columns=frame.shape[1])
-    if frame.empty:
+    if frame.isna().all(axis=None):
         raise FilmwiseError(f"{file} has no rows of numbers.")
     rows = frame.index.to_numpy(int) if frame.index.dtype.kind in "iu" else np.arange(len(frame))
     known = frame.attrs.get("units", {})

@@ -16,6 +16,7 @@ from filmwise.errors import FilmwiseError
 Splitter = str | re.Pattern[str]
 
 _SPLITTERS: tuple[Splitter, ...] = ("\t", ";", "|", ",", PHRASES, WORDS)
+_GAP = re.compile(r"\d(?:\t|  )\s*[-+]?\d")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 
 
@@ -74,6 +75,8 @@ def _splitter(file: str, lines: Sequence[str]) -> Splitter:
         body = [rows[i] for i in numeric if i >= heading.end and not is_comment(rows[i])]
         separator = splitter if isinstance(splitter, str) else SPACES
         regular = [row for row in body if fits(row, heading, separator)]
+        if splitter == ",":  # in aligned text, the commas are decimal ones
+            regular = [row for row in regular if not any(map(_GAP.search, row))]
         if splitter == "\t" and "" in "\t".join(heading.names).strip().split("\t"):
             regular = []  # runs of tabs may only be there to align the columns
         return len(regular), len(body), 0

@@ -1,6 +1,7 @@
 """Workbooks: xlsx, xlsb, xls and ods."""
 
 import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from filmwise.data.table import Table
 from filmwise.errors import FilmwiseError, suggestion
 
 EVERY_SHEET = "*"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, SyntaxError, UnicodeError)
 
 
 def workbook_tables(file: str, path: Path, sheet: str | None) -> list[Table]:
@@ -28,7 +30,7 @@ def workbook_tables(file: str, path: Path, sheet: str | None) -> list[Table]:
             name = _named(file, book.sheet_names, sheet)
             return [_table(file, path, book, name)]
         return _chosen(file, path, book, every=sheet == EVERY_SHEET)
-    except (CalamineError, zipfile.BadZipFile, SyntaxError, NotImplementedError) as error:
+    except (CalamineError, *_DAMAGE) as error:
         raise FilmwiseError(
             f"{file} cannot be opened as a workbook. Is it damaged, or locked with a password?"
         ) from error
