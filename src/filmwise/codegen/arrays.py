@@ -15,6 +15,6 @@ def matrices(table: Table) -> dict[str, np.ndarray]:
         return {"centres": table.centres.astype(float)}
     assert isinstance(table, Ensemble)
     return {
-        f"layer{index}": np.column_stack([np.vstack(w.transpose(0, 2, 1)), b.ravel()]).astype(float)
+        f"layer{index}": np.column_stack([w.mT.reshape(b.size, -1), b.ravel()]).astype(float)
         for index, (w, b) in enumerate(zip(table.weights, table.biases, strict=True), 1)
     }

@@ -7,13 +7,13 @@ import numpy as np
 from filmwise.codegen.names import one_line
 from filmwise.codegen.survey import Survey, comparisons
 from filmwise.codegen.typeset import Text
-from filmwise.graph import Expr, number, rewrite, substitute, variable, variables, walk
+from filmwise.graph import Expr, evaluate, number, rewrite, substitute, variable, variables, walk
 from filmwise.graph.traverse import LOOPS
 from filmwise.modelling.model import Model
 from filmwise.quantities import QUANTITIES
 from filmwise.state import Given
 
-CROSSINGS = 200
+CROSSINGS = 150
 HALVINGS = 32
 # A smaller step cannot be told from the steep side of a square root.
 SMALLEST = 5e-4
@@ -31,8 +31,10 @@ def jumps(model: Model) -> list[str]:
 def surveyed_jumps(survey: Survey) -> tuple[str, ...]:
     target, sentences = one_line(survey.model.target), []
     fluid = f" ({survey.fluid.name})" if survey.fluid else ""
-    for place, tests in _boundaries(survey).items():
-        steps, inside = np.hstack([_crossings(survey, test) for test in tests])
+    boundaries = _boundaries(survey)
+    crossings = _crossings(survey, [test for tests in boundaries.values() for test in tests])
+    for place, tests in boundaries.items():
+        steps, inside = np.hstack([crossings.get(test, np.empty((2, 0))) for test in tests])
         large = steps > SMALLEST
         within = large & (inside > 0)
         if large.any():
@@ -82,25 +84,27 @@ def _by_label(side: Expr) -> Expr:
     return rewrite(side, label)
 
 
-def _crossings(survey: Survey, test: Expr) -> np.ndarray:
-    """For points on a boundary: the step over the smaller value, and whether they are in range."""
+def _crossings(survey: Survey, tests: list[Expr]) -> dict[Expr, np.ndarray]:
+    """For points on each boundary: the step over the smaller value, and whether it is in range."""
     points = survey.points[np.argsort(~survey.inside, kind="stable")]
-    holds = survey.at(test, points) > 0
-    if holds.all() or not holds.any():
-        return np.empty((2, 0))
-    yes, no = (
-        np.resize(side, (CROSSINGS, side.shape[1])) for side in (points[holds], points[~holds])
-    )
+    outcomes = evaluate(tests, survey.conditions(points).columns) > 0
+    split = {t: o for t, o in zip(tests, outcomes, strict=True) if o.any() and not o.all()}
+    if not split:
+        return {}
+    shape = (CROSSINGS, points.shape[1])
+    yes = np.vstack([np.resize(points[holds], shape) for holds in split.values()])
+    no = np.vstack([np.resize(points[~holds], shape) for holds in split.values()])
+    owner = np.arange(len(yes)) // CROSSINGS
     for _ in range(HALVINGS):
         middle = (yes + no) / 2
-        held = survey.at(test, middle)[:, None] > 0
-        yes, no = np.where(held, middle, yes), np.where(held, no, middle)
-    a, b = survey.at(survey.graph, yes), survey.at(survey.graph, no)
+        outcomes = evaluate(list(split), survey.conditions(middle).columns) > 0
+        holds = outcomes[owner, np.arange(len(owner)), None]
+        yes, no = np.where(holds, middle, yes), np.where(holds, no, middle)
+    (a, a_inside), (b, b_inside) = survey.tried(yes), survey.tried(no)
     with np.errstate(all="ignore"):
         steps = np.abs(a - b) / np.minimum(np.abs(a), np.abs(b))
-    # A boundary may be the very edge of the range.
-    inside = survey.within_range(yes) | survey.within_range(no)
-    return np.array([steps, inside])[:, np.isfinite(steps)]
+    found = np.array([steps, a_inside | b_inside])  # a boundary may be the very edge of the range
+    return {test: found[:, (owner == i) & ~np.isnan(steps)] for i, test in enumerate(split)}
 
 
 def _per_cent(share: float) -> str:

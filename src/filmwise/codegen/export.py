@@ -73,6 +73,11 @@ def _check_exportable(model: Model, value: Expr, fluid: str | None) -> None:
             f"{model.name} cannot be exported: the gbm and gp baselines are for comparison only. "
             "Fit 'anchored', 'ann' or an equation, and export that."
         )
+    if not model.plain and {"x", "x_in", "x_out"} <= set(variables(value)):
+        raise FilmwiseError(
+            f"{model.name} cannot be exported: it is a mean along the tube, from x_in to x_out. "
+            "Export a local model, such as the pressure gradient dpdz, and integrate that."
+        )
     if not variables(value):
         raise FilmwiseError(f"{model.name} reads no inputs, so there is no function to export.")
     if fluid is not None and (model.plain or not set(variables(value)) & set(PROPERTIES)):

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain, count
 
 LONGEST = 50  # Fortran and MATLAB allow 63 characters, and a suffix may follow
@@ -47,9 +47,11 @@ class Names:
     def __init__(self, reserved: Iterable[str] = (), ignore_case: bool = False) -> None:
         self._key = str.lower if ignore_case else str
         self._taken = {self._key(name) for name in reserved}
+        self._untried: dict[str, Iterator[str]] = {}
 
     def new(self, wanted: str) -> str:
-        candidates = chain([wanted], (f"{wanted}_{i}" for i in count(2)))
+        numbered = chain([wanted], (f"{wanted}_{i}" for i in count(2)))
+        candidates = self._untried.setdefault(wanted, numbered)
         name = next(c for c in candidates if self._key(c) not in self._taken)
         self._taken.add(self._key(name))
         return name

@@ -19,7 +19,7 @@ HIGHEST_DEGREE = 20
 POINTS = 2001
 # Reduced temperatures. The later ones serve where the source has a kink or a gap.
 LOWS = (0.42, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75)
-HIGHS = (0.98, 0.95, 0.9, 0.85, 0.8)
+HIGHS = (0.99, 0.98, 0.95, 0.9, 0.85, 0.8)
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,7 @@ def fit_properties(fluid: Fluid, names: tuple[str, ...]) -> BuiltIn:
     highs = {math.floor(r * fluid.T_crit) for r in HIGHS}
     spans = [(low, high) for low, high in product(lows, highs) if low < high]
     failed = list(names)
-    # A kelvin near the critical point is worth more to a condenser than one in deep vacuum.
-    for low, high in sorted(spans, key=lambda span: (span[0] - 3 * span[1], span)):
+    for low, high in sorted(spans, key=lambda span: (span[0] - span[1], span)):
         T = np.linspace(low, high, POINTS)
         exact = fluid.saturated(T, names)
         fits = {}

@@ -8,21 +8,23 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from filmwise.correlations import CATALOGUE
 from filmwise.data.dataset import Dataset
 from filmwise.graph import Expr, evaluate, variables, walk
+from filmwise.modelling.evaluation import POSITIVE_TARGETS
 from filmwise.modelling.model import Model
 from filmwise.modelling.prediction import in_range, values
 from filmwise.quantities import QUANTITIES
 from filmwise.saturation import PROPERTIES, find_fluid
 from filmwise.state import Given
 
-POINTS = 3000
-FLUIDS = ("R134a", "water")
+POINTS = 2000
 REDUCED_TEMPERATURES = (0.55, 0.92)
 # Taken where a model states no range of its own.
 USUAL = {
     **{"d": (1e-3, 0.025), "L": (0.5, 5), "G": (20, 1000), "x": (0.02, 0.98)},
     **{"dT": (1, 10), "q": (2e3, 1e5), "e": (1e-4, 3e-4), "n_fin": (40, 80), "apex": (0.3, 1)},
+    "Gamma_feed": (0.003, 0.1),
 }
 UNKNOWN = (0.1, 10)
 
@@ -35,6 +37,9 @@ class Survey:
         read = variables(self.graph)
         of_fluid = [] if model.plain else [n for n in read if n in PROPERTIES]
         self.fluid = find_fluid(fluid) if of_fluid else None
+        self._properties = {*read, *variables(*(r.expression for r in model.ranges))} & {
+            *PROPERTIES
+        }
         self.settings = {} if model.plain else _settings(model, self.graph)
         self._axes = [n for n in read if n not in of_fluid and n not in self.settings]
         if self.fluid and "T_sat" not in read:
@@ -44,8 +49,10 @@ class Survey:
     @staticmethod
     @lru_cache(maxsize=64)
     def of(model: Model, given: Given, fluid: str | None) -> Survey:
-        """With no `fluid`, takes the first of FLUIDS that comes within the model's range."""
-        surveys = (Survey(model, given, name) for name in ([fluid] if fluid else FLUIDS))
+        """With no `fluid`, takes the first likely one that comes within the model's range."""
+        surveys = (
+            Survey(model, given, name) for name in ([fluid] if fluid else _likely_fluids(model))
+        )
         first = next(surveys)
         return first if first.inside.any() else next((s for s in surveys if s.inside.any()), first)
 
@@ -53,15 +60,12 @@ class Survey:
     @lru_cache(maxsize=64)
     def unsound_ends(model: Model, given: Given) -> set[int]:
         """Those of x = 0 and 1 where the equations give nothing, or what `predict` rejects."""
-        survey, unsound = Survey(model, given, FLUIDS[0], wide=True), set()
-        for end in (0, 1):
-            flags = np.arange(POINTS) % 2.0
-            data = survey.conditions(survey.points)
-            data = data.with_columns(x=np.full(POINTS, float(end)), hydrocarbon=flags)
-            raw, kept = evaluate([survey.graph], data.columns)[0], ~np.isnan(values(model, data))
-            if not kept.any() or (np.isfinite(raw) & (raw > 0) & ~kept).any():
-                unsound.add(end)
-        return unsound
+        survey, index = Survey(model, given, "R134a", wide=True), np.arange(POINTS)
+        x, flag = index % 2.0, index // 2 % 2.0
+        data = survey.conditions(survey.points).with_columns(x=x, hydrocarbon=flag)
+        raw, kept = evaluate([survey.graph], data.columns)[0], ~np.isnan(values(model, data))
+        false = np.isfinite(raw) & ((raw > 0) | (model.target not in POSITIVE_TARGETS)) & ~kept
+        return {end for end in (0, 1) if false[x == end].any() or not kept[x == end].any()}
 
     def conditions(self, points: np.ndarray) -> Dataset:
         columns = {name: np.full(len(points), float(v)) for name, v in self.settings.items()}
@@ -70,21 +74,19 @@ class Survey:
             evenly = low <= 0 or name in ("x", "T_sat")
             columns[name] = low + (high - low) * share if evenly else low * (high / low) ** share
         if self.fluid:
-            needed = variables(self.graph, *(r.expression for r in self.model.ranges))
-            columns |= self.fluid.saturated(columns["T_sat"], set(needed) & set(PROPERTIES))
+            columns |= self.fluid.saturated(columns["T_sat"], self._properties)
         rows = np.arange(len(points))
         return Dataset(columns, files=rows, rows=rows, plain=self.model.plain)
 
-    def at(self, expression: Expr, points: np.ndarray) -> np.ndarray:
-        return evaluate([expression], self.conditions(points).columns)[0]
-
-    def within_range(self, points: np.ndarray) -> np.ndarray:
+    def tried(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The model's values, and whether each point is within its range."""
         data = self.conditions(points)
-        return in_range(replace(self.model, geometry=None), data, values(self.model, data))
+        found = values(self.model, data)
+        return found, in_range(replace(self.model, geometry=None), data, found)
 
     @cached_property
     def inside(self) -> np.ndarray:
-        return self.within_range(self.points)
+        return self.tried(self.points)[1]
 
     def example(self) -> dict[str, float]:
         """The most central of the points that are within the model's range."""
@@ -103,6 +105,12 @@ class Survey:
         choices = [*usual, *stated] if self._wide else [*stated, *typical, *usual]
         low, high = next((c for c in choices if all(map(math.isfinite, c))), UNKNOWN)
         return (max(low, known.limits[0]), min(high, known.limits[1])) if known else (low, high)
+
+
+def _likely_fluids(model: Model) -> list[str]:
+    meant_for = [CATALOGUE[name].fluids for name in model.built_on if name in CATALOGUE]
+    steam = any(fluids.startswith("steam") for fluids in meant_for)
+    return ["water", "R134a"] if steam else ["R134a", "water"]
 
 
 def _settings(model: Model, graph: Expr) -> dict[str, float]:

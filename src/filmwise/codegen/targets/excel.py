@@ -25,7 +25,7 @@ from filmwise.codegen.notation import (
     infix,
     power,
 )
-from filmwise.codegen.routine import Assign, Routine, Step
+from filmwise.codegen.routine import Repeat, Routine, Step
 from filmwise.errors import FilmwiseError
 from filmwise.graph import Expr, sqrt, substitute, variable
 from filmwise.graph.tables import Ensemble, Table
@@ -74,112 +74,66 @@ def _odd_root(exponent: Expr) -> bool:
     return small and math.isclose(abs(1 / exponent.data) % 2, 1)
 
 
-class Book:
-    def __init__(self, export: Export) -> None:
-        self._export, self._routine = export, Routine(export, Names())
-        self.workbook = Workbook()
-        self._sheet = self.workbook.worksheets[0]
-        self._sheet.title = "Model"
-        self._columns = 0
-        self._cells: dict[Expr, Expr] = {}  # for each variable, the cell that now holds it
-        self._about()
-        self._first_rows = {table: self._store(table) for table in self._routine.tables}
-        self._inputs()
-        self._result = self._column(
-            export.model.target, None, export.model.unit(export.model.target)
-        )
-        self._sheet[self._result].font = Font(bold=True)
-        self._follow(self._routine.steps[:-1])
-        self._sheet[self._result] = f"={Formula().write(self._placed(self._routine.steps[-1]))}"
-        working = (get_column_letter(c) for c in (len(export.inputs) + 2, self._columns))
-        self._sheet.column_dimensions.group(*working)
-        self._sheet.freeze_panes = f"A{ROW}"
+class Row:
+    """The columns that follow the inputs and the result: a title and a formula for each."""
 
-    def _about(self) -> None:
-        sheet = self.workbook.create_sheet("About")
-        sections = {"Use": USAGE, **header(self._export)}
-        lines = [
-            (title, i, line) for title, part in sections.items() for i, line in enumerate(part)
-        ]
-        for row, (title, index, line) in enumerate(lines, 1):
-            _text(sheet, row, 1, "" if index else title, bold=True)
-            _text(sheet, row, 2, line)
-        sheet.column_dimensions["A"].width = max(map(len, sections))
+    def __init__(
+        self, export: Export, routine: Routine, first_rows: Mapping[Table, list[int]]
+    ) -> None:
+        self._export, self._tables, self._first_rows = export, routine.tables, first_rows
+        self.working: list[tuple[str, str]] = []
+        # For each variable, the cell that holds it now, or its number.
+        self._cells = {
+            variable(name): variable(f"{get_column_letter(column)}{ROW}")
+            for column, name in enumerate(routine.arguments.values(), 1)
+        }
+        self._follow(routine.steps)
+        _, self.result = self.working.pop()
 
-    def _store(self, table: Table) -> list[int]:
-        """Put a table's matrices on the sheet Weights, and return the row where each starts."""
-        if "Weights" not in self.workbook:
-            self.workbook.create_sheet("Weights")
-        sheet, first_rows = self.workbook["Weights"], []
-        for label, matrix in matrices(table).items():
-            sheet.append([f"{self._routine.tables[table]} {label}. {LAYOUT[type(table)]}."])
-            first_rows.append(sheet.max_row + 1)
-            for numbers in matrix.tolist():
-                sheet.append(numbers)
-        return first_rows
-
-    def _inputs(self) -> None:
-        example = self._export.survey.example()
-        for column, name in self._routine.arguments.items():
-            cell = self._column(column, example[column], self._export.model.unit(column))
-            self._sheet[cell].fill = PatternFill("solid", fgColor="FFF2CC")
-            self._cells[variable(name)] = variable(cell)
-
-    def _column(self, title: str, content: str | float | None, unit: str = "") -> str:
-        self._columns += 1
-        if self._columns > MOST_COLUMNS:
+    def _column(self, title: str, formula: str) -> str:
+        self.working.append((title, f"={formula}"))
+        column = len(self._export.inputs) + 1 + len(self.working)
+        if column > MOST_COLUMNS:
             raise FilmwiseError(
                 f"{self._export.model.name}, given {self._export.given}, needs more than the "
                 f"{MOST_COLUMNS} columns of a worksheet for its iterations. Choose another format."
             )
-        _text(self._sheet, 1, self._columns, title, bold=True)
-        _text(self._sheet, 2, self._columns, unit)
-        return self._sheet.cell(ROW, self._columns, content).coordinate
-
-    def _placed(self, step: Step) -> Expr:
-        assert isinstance(step, Assign)
-        return substitute(step.value, self._cells)
+        return f"{get_column_letter(column)}{ROW}"
 
     def _follow(self, steps: Sequence[Step], suffix: str = "") -> None:
         for step in steps:
-            if not isinstance(step, Assign):
+            if isinstance(step, Repeat):
                 for count in range(1, step.times + 1):
                     self._follow(step.body, f"{suffix} #{count}")
                 continue
-            value = self._placed(step)
+            value = substitute(step.value, self._cells)
             if value.args:
                 formula = self._lookup(value) if value.op == "learned" else Formula().write(value)
-                value = variable(self._column(step.name + suffix, f"={formula}"))
+                value = variable(self._column(step.name + suffix, formula))
             self._cells[variable(step.name)] = value
 
     def _block(self, title: str, formulas: Iterable[str]) -> str:
         """The range of new, adjacent columns."""
-        cells = [self._column(f"{title} {i}", f"={f}") for i, f in enumerate(formulas, 1)]
+        cells = [self._column(f"{title} {i}", formula) for i, formula in enumerate(formulas, 1)]
         return f"{cells[0]}:{cells[-1]}"
 
     def _lookup(self, n: Expr) -> str:
-        table, name = n.data, self._routine.tables[n.data]
-        z, first_rows = (
-            self._block(f"{name} input", map(Formula().write, n.args)),
-            self._first_rows[table],
-        )
+        table, name, first_rows = n.data, self._tables[n.data], self._first_rows[n.data]
+        z = self._block(f"{name} input", map(Formula().write, n.args))
         if not isinstance(table, Ensemble):
             rows = range(first_rows[0], first_rows[0] + len(table.centres))
             squares = (f"SUMXMY2({z},{_stored(row, len(n.args))})" for row in rows)
-            return f"MIN({self._block(f'{name} centre', squares)})"
+            return f"MIN({self._block(f'{name} to centre', squares)})"
         signals = [z] * len(table.weights[0])
-        for layer, (weights, first) in enumerate(zip(table.weights, first_rows, strict=True), 1):
+        for layer, weights in enumerate(table.weights[:-1]):
             _, width, units = weights.shape
-            sums = [
-                [_neuron(signal, first + member * units + unit, width) for unit in range(units)]
-                for member, signal in enumerate(signals)
-            ]
-            if layer < len(table.weights):
-                signals = [
-                    self._block(f"{name} {member} layer {layer} unit", (f"TANH({s})" for s in row))
-                    for member, row in enumerate(sums, 1)
-                ]
-        return f"AVERAGE({self._block(f'{name} member', (row[0] for row in sums))})"
+            for member, signal in enumerate(signals):
+                first = first_rows[layer] + member * units
+                outputs = (f"TANH({_neuron(signal, first + j, width)})" for j in range(units))
+                signals[member] = self._block(f"{name} {member + 1} layer {layer + 1}", outputs)
+        width = table.weights[-1].shape[1]
+        members = (_neuron(signal, first_rows[-1] + m, width) for m, signal in enumerate(signals))
+        return f"AVERAGE({self._block(f'{name} member', members)})"
 
 
 def _stored(row: int, width: int) -> str:
@@ -198,7 +152,51 @@ def _text(sheet: Worksheet, row: int, column: int, text: str, bold: bool = False
         cell.data_type, cell.quotePrefix, cell.font = "s", True, Font(bold=bold)
 
 
+def _write_about(sheet: Worksheet, export: Export) -> None:
+    sections, row = {"Use": USAGE, **header(export)}, 1
+    for title, lines in sections.items():
+        _text(sheet, row, 1, title, bold=True)
+        for line in lines:
+            _text(sheet, row, 2, line)
+            row += 1
+    sheet.column_dimensions["A"].width = max(map(len, sections))
+
+
+def _write_weights(sheet: Worksheet, table: Table, name: str) -> list[int]:
+    """Returns the row where each of the table's matrices starts."""
+    first_rows = []
+    for label, matrix in matrices(table).items():
+        sheet.append([f"{name} {label}. {LAYOUT[type(table)]}."])
+        first_rows.append(sheet.max_row + 1)
+        for numbers in matrix.tolist():
+            sheet.append(numbers)
+    return first_rows
+
+
+def _write_model(sheet: Worksheet, export: Export, row: Row) -> None:
+    model, example = export.model, export.survey.example()
+    shown = [*((name, example[name]) for name in export.inputs), (model.target, row.result)]
+    for column, (name, content) in enumerate(shown, 1):
+        _text(sheet, 1, column, name, bold=True)
+        _text(sheet, 2, column, model.unit(name))
+        cell = sheet.cell(ROW, column, content)
+        sheet.column_dimensions[cell.column_letter].width = 13
+        if column < len(shown):
+            cell.fill = PatternFill("solid", fgColor="FFF2CC")
+    for column, (title, formula) in enumerate(row.working, len(shown) + 1):
+        sheet.cell(1, column, title)
+        sheet.cell(ROW, column, formula)
+    sheet.column_dimensions.group(*map(get_column_letter, (len(shown) + 1, sheet.max_column)))
+    sheet.freeze_panes = f"A{ROW}"
+
+
 def render(export: Export) -> bytes:
-    file = io.BytesIO()
-    Book(export).workbook.save(file)
+    book, routine, file = Workbook(), Routine(export, Names()), io.BytesIO()
+    book.worksheets[0].title = "Model"
+    _write_about(book.create_sheet("About"), export)
+    if routine.tables:
+        book.create_sheet("Weights")
+    first_rows = {t: _write_weights(book["Weights"], t, name) for t, name in routine.tables.items()}
+    _write_model(book["Model"], export, Row(export, routine, first_rows))
+    book.save(file)
     return file.getvalue()

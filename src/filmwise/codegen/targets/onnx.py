@@ -1,7 +1,7 @@
 """One ONNX file in float64, with an input of shape [batch] for each column."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from operator import add
 from typing import Any
@@ -29,7 +29,7 @@ def _angle(single: str, a: Expr, sine: Expr, cosine: Expr) -> Expr:
 
 
 # For what ONNX lacks, or onnxruntime offers in float32 only, or runtimes do differently with NaN.
-REWRITTEN: dict[str, Callable[..., Expr]] = {
+REWRITTEN: dict[str, Any] = {
     "only": lambda condition, a: where(condition, a, node("nan")),
     "finite": lambda *terms: absolute(reduce(add, terms)) < math.inf,
     "min": lambda a, b: where((a < b) | ~(a <= a), a, b),
