@@ -72,7 +72,7 @@ def _at_physical_limit(test: Expr) -> bool:
     """Whether a comparison only picks out an end of what is possible, as x < 1 does."""
     known = (QUANTITIES[name] for name in variables(test) if name in QUANTITIES)
     ends = {0, *(end for quantity in known for end in quantity.limits)}
-    return any(side.op == "number" and side.data in ends for side in test.args)
+    return any(side.op == "number" and round(side.data, 8) in ends for side in test.args)
 
 
 def _by_label(side: Expr) -> Expr:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from filmwise.codegen.names import Names
 from filmwise.codegen.typeset import Latex, Text
 from filmwise.graph import Expr, node, number, variable, walk, with_constants
+from filmwise.graph.encoding import CONDITIONS
 from filmwise.graph.tables import Table
 from filmwise.graph.traverse import LOOPS
 from filmwise.modelling.model import Model
@@ -44,20 +45,13 @@ def table_name(table: Table) -> str:
     return TABLE_NAMES.get(kind, kind.lower())
 
 
-def size(n: Expr) -> int:
-    """How many operands and operations it takes to write `n` out."""
-    return 1 + sum(map(size, n.args))
-
-
 class Listing:
     """`lines` define `target`. The nodes in `known` need no definition.
 
     A line that depends on a trial value is written as a function of it.
     """
 
-    def __init__(
-        self, output: Expr, target: str, notation: Text, known: Collection[Expr], longest: int = 120
-    ) -> None:
+    def __init__(self, output: Expr, target: str, notation: Text, known: Collection[Expr]) -> None:
         self.lines: list[str] = []
         self.tables: dict[Table, str] = {}
         self._notation = notation
@@ -77,10 +71,12 @@ class Listing:
                 trials.pop(n.args[1])
             self._trials[n] = [n] if n.op == "trial" else list(trials)
             self._short[n] = self._shortened(n)
+            if not notation.fits(self._short[n]):
+                self._split(n)
             if n.op == "named":
                 self._define(n, n.data)
-            elif n not in labelled and (n.op in LOOPS or size(self._short[n]) > longest):
-                self._define(n, f"{n.args[1].data}_found" if n.op in LOOPS else "term")
+            elif n.op in LOOPS and n not in labelled:
+                self._define(n, f"{n.args[1].data}_found")
         self.lines.append(f"{notation.symbol(target)} = {self.write(output)}")
 
     def write(self, n: Expr) -> str:
@@ -98,6 +94,17 @@ class Listing:
                 self.tables[n.data] = self._symbol(table_name(n.data))
             return variable(f"{self.tables[n.data]}({', '.join(map(self.write, n.args))})")
         return args[0] if n.op in TRANSPARENT else node(n.op, *args, data=n.data)
+
+    def _split(self, n: Expr) -> None:
+        """Give the widest operands lines of their own, until the rest fits on one."""
+        parts = [arg for arg in n.args if self._short[arg].args and arg.op not in CONDITIONS]
+        for part in sorted(
+            dict.fromkeys(parts), key=lambda p: -self._notation.width(self._short[p])
+        ):
+            self._define(part, "term")
+            self._short[n] = self._shortened(n)
+            if self._notation.fits(self._short[n]):
+                break
 
     def _symbol(self, label: str) -> str:
         return self._notation.symbol(self._names.new(label))

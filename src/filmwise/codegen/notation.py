@@ -82,6 +82,11 @@ class Notation:
         return repr(value)
 
 
+def size(n: Expr) -> int:
+    """How many operands and operations it takes to write `n` out."""
+    return 1 + sum(map(size, n.args))
+
+
 def whole_exponent(n: Expr) -> int | None:
     """The exponent, if `n` is a power that a negative base can take."""
     if n.op == "pow" and n.args[1].op == "number" and n.args[1].data in range(1, 100):

@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from filmwise.codegen.export import Export
-from filmwise.codegen.listing import size, standard_groups, table_name
+from filmwise.codegen.listing import standard_groups, table_name
 from filmwise.codegen.names import Names, identifier
+from filmwise.codegen.notation import size
 from filmwise.graph import Expr, Value, frontier, node, number, variable, walk, where
 from filmwise.graph.encoding import CONDITIONS
 from filmwise.graph.program import GOLDEN

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from math import pi
 from typing import ClassVar
 
 from filmwise.codegen.names import one_line, romanised
@@ -16,6 +17,7 @@ from filmwise.codegen.notation import (
     Notation,
     infix,
     logic,
+    size,
 )
 from filmwise.graph import Expr
 
@@ -25,6 +27,9 @@ GREEK = (
 )
 DIFFERENCES = {"dT": r"\Delta T", "drho": r"\Delta\rho", "dpdz": r"(\mathrm{d}p/\mathrm{d}z)"}
 FUNCTIONS = {op: op for op in ("exp", "sin", "cos", "tan", "tanh", "arcsin", "arccos", "arctan")}
+FAMILIAR = {pi: (r"\pi", ATOM), 2 * pi: (r"2\pi", PRODUCT)} | {
+    thirds / 3: (f"{thirds}/3", PRODUCT) for thirds in (1, 2, 4)
+}
 ESCAPES = {c: rf"\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -43,6 +48,7 @@ def escaped(text: str) -> str:
 
 
 class Text(Notation):
+    room = 120  # the greatest `width` of a line
     forms: ClassVar[Mapping[str, Form]] = {
         **Notation.forms,
         "solve": Form("the {1} between {2} and {3} at which {0} = 0", CHOICE),
@@ -58,8 +64,15 @@ class Text(Notation):
     def symbol(self, name: str) -> str:
         return one_line(name)
 
+    def width(self, n: Expr) -> float:
+        return size(n)
+
+    def fits(self, n: Expr) -> bool:
+        return self.width(n) <= self.room
+
 
 class Latex(Text):
+    room = 90
     brackets = r"\left({}\right)"
     forms: ClassVar[Mapping[str, Form]] = {
         **Notation.forms,
@@ -82,6 +95,8 @@ class Latex(Text):
     }
 
     def phrase(self, n: Expr) -> tuple[str, int]:
+        if n.op == "number" and n.data in FAMILIAR:
+            return FAMILIAR[n.data]
         if n.op == "number" and "e" in self.literal(n.data):
             mantissa, exponent = self.literal(n.data).split("e")
             return rf"{mantissa} \times 10^{{{int(exponent)}}}", PRODUCT
@@ -94,7 +109,7 @@ class Latex(Text):
         return rf"\begin{{cases}} {rows}{self.write(n)} & \text{{otherwise}} \end{{cases}}", CHOICE
 
     def symbol(self, name: str) -> str:
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
+        if not re.fullmatch(r"([A-Za-z][A-Za-z0-9]{0,4}|lambda|epsilon)(_[A-Za-z0-9]+)*", name):
             return rf"\text{{{escaped(name)}}}"
         stem, *subscripts = re.sub(r"^([A-Za-z])(\d+|tt|p(?=_[lv]$))", r"\1_\2", name).split("_")
         if stem in GREEK:
@@ -102,3 +117,14 @@ class Latex(Text):
         elif len(stem) > 1:
             stem = DIFFERENCES.get(stem, rf"\mathrm{{{stem}}}")
         return rf"{stem}_{{\mathrm{{{','.join(subscripts)}}}}}" if subscripts else stem
+
+    def width(self, n: Expr) -> float:
+        """Roughly, in digits. The parts of a fraction or of a choice lie one above the other."""
+        if not n.args:
+            return len(re.sub(r"\\(text|mathrm)|[\\{}_]", "", self.write(n)))
+        parts = list(map(self.width, n.args))
+        if n.op == "where":
+            return max(parts[1] + parts[0] + 8, parts[2] + 8)
+        if n.op == "pow":
+            return parts[0] + 0.8 * parts[1] + 1
+        return (max(parts) if n.op == "div" else sum(parts)) + 3

@@ -13,13 +13,16 @@ from filmwise.graph import constants
 from filmwise.graph.tables import Ensemble, Table
 
 DIGITS = 10  # enough for the polynomials of a built-in fluid
-LONGEST = 36  # operands and operations in one equation
 ACROSS = 4  # numbers at full precision that fit on a line
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=2cm]{geometry}
-\usepackage{amsmath,graphicx,longtable}
+\usepackage{amsmath,array,graphicx,longtable}
 \setlength{\parindent}{0pt}
+% Columns of fixed width line up in one run: K for a key, N for a number.
+\newcolumntype{K}{>{\raggedleft\arraybackslash}p{11mm}}
+\newcolumntype{N}{>{\raggedleft\arraybackslash}p{35.5mm}}
+\setlength{\tabcolsep}{1pt}
 \newsavebox{\formula}
 % An equation, shrunk if it is wider than the page.
 \newcommand{\fitted}[1]{\sbox{\formula}{$\displaystyle #1$}%
@@ -36,14 +39,14 @@ NEAREST = r"is the least, over the centres $c$, of $\sum_i (z_i - c_i)^2$ for it
 
 
 def render(export: Export) -> str:
-    listing = Listing(export.value, export.model.target, Latex(DIGITS), (), LONGEST)
+    listing = Listing(export.value, export.model.target, Latex(DIGITS), known=())
     lines = [PREAMBLE]
     for heading, facts in header(export).items():
         lines += [rf"\subsection*{{{escaped(heading)}}}", *(rf"{escaped(f)}\par" for f in facts)]
     lines += [r"\section*{Equations}", *(rf"\fitted{{{line}}}" for line in listing.lines)]
     if found := constants(export.value):
         rows = [[f"${Latex().symbol(name)}$", _number(c.value)] for name, c in found.items()]
-        lines += [r"\section*{Constants}", *_tabular(["name", "value"], rows)]
+        lines += [r"\section*{Constants}", *_tabular("NN", ["name", "value"], rows)]
     for table, symbol in listing.tables.items():
         lines += _learned(table, symbol)
     return "\n".join([*lines, r"\end{document}", ""])
@@ -68,15 +71,15 @@ def _learned(table: Table, symbol: str) -> Iterator[str]:
                     np.ndindex(*counts), matrix[:, part].tolist(), strict=True
                 )
             )
-            yield from _tabular([*keys, *titles[part]], rows)
+            yield from _tabular("K" * len(keys) + "N" * ACROSS, [*keys, *titles[part]], rows)
 
 
 def _number(value: float | None) -> str:
     return rf"\texttt{{{value!r}}}"
 
 
-def _tabular(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
-    yield rf"{{\footnotesize\begin{{longtable}}[l]{{{'r' * len(titles)}}}"
+def _tabular(columns: str, titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    yield rf"{{\footnotesize\begin{{longtable}}[l]{{{columns}}}"
     yield rf"{' & '.join(titles)} \\ \hline \endhead"
     yield from (rf"{' & '.join(row)} \\" for row in rows)
     yield r"\end{longtable}}"
