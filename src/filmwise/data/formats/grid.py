@@ -93,7 +93,9 @@ def _measurements(
     sample = [row for row in rows[heading.end : SAMPLE] if has_numbers(row)]
     commented = not all(map(is_comment, sample))  # or else the rows are labelled #1, #2, ...
     probe = max(i for i, cell in enumerate(sample[0]) if is_number(cell))
-    kept, comments, remarks = [], [], []
+    kept: list[int] = []
+    comments: list[int] = []
+    remarks: list[int] = []
     for i in range(heading.end, len(rows)):
         row = rows[i]
         if commented and is_comment(row):
