@@ -14,7 +14,7 @@ from filmwise.graph import Expr, log, minimum, number, sqrt, variable, where
 from filmwise.modelling.evaluation import reads
 from filmwise.modelling.learner import Fit, sample
 from filmwise.modelling.model import Band, Model, Range
-from filmwise.modelling.prediction import row_values
+from filmwise.modelling.prediction import row_values, with_dT_and_q
 from filmwise.saturation import PROPERTIES
 from filmwise.state import State
 
@@ -30,6 +30,7 @@ def training_ranges(model: Model, data: Dataset) -> tuple[Range, ...]:
     if not data.plain:
         groups = {name: getattr(State(), name) for name in FLUID_GROUPS}
         spans |= {n: e for n, e in groups.items() if set(reads(e)) <= set(model.inputs)}
+    data = with_dT_and_q(model, data, data[model.target])
     found = row_values(list(spans.values()), data) if spans else []
     return tuple(
         Range(name, expression, float(known.min()), float(known.max()))
@@ -69,7 +70,8 @@ class Calibration:
         measured = data[fit.model.target]
         with np.errstate(all="ignore"):
             miss = np.log(predicted / measured) if self.relative else predicted - measured
-            width, doubt = row_values([widening(fit.model.ranges), self._doubt(fit)], data)
+            filled = with_dT_and_q(fit.model, data, predicted)
+            width, doubt = row_values([widening(fit.model.ranges), self._doubt(fit)], filled)
             needed = np.sqrt(np.maximum(miss**2 - np.nan_to_num(doubt) ** 2, 0)) / width
         return np.where(np.isnan(needed), np.inf, needed)
 

@@ -188,7 +188,7 @@ class Chooser:
     def _general(self, name: str) -> Learner:
         data, options = self.data, self.options
         if name == "power_law":
-            return PowerLaw.on(data, options)
+            return PowerLaw.of(data, options)
         if name == "consensus":
             return self._consensus(options.anchors or self._usual)
         if name == "best_published":

@@ -69,7 +69,7 @@ def fits_geometry(geometry: Expr | None, data: Dataset) -> np.ndarray:
 
 def in_range(model: Model, data: Dataset, predicted: np.ndarray) -> np.ndarray:
     inside = fits_geometry(model.geometry, data) & np.isfinite(predicted)
-    found = row_values([r.expression for r in model.ranges], _balanced(model, data, predicted))
+    found = row_values([r.expression for r in model.ranges], with_dT_and_q(model, data, predicted))
     for limits, value in zip(model.ranges, found, strict=True):
         inside &= ~(value < limits.low - ROUNDING * abs(limits.low))
         inside &= ~(value > limits.high + ROUNDING * abs(limits.high))
@@ -80,15 +80,15 @@ def interval(model: Model, data: Dataset, predicted: np.ndarray) -> np.ndarray |
     """An array (low and high, rows), if the model has a calibrated band."""
     if model.band is None:
         return None
-    half_width = row_values([model.band.half_width], _balanced(model, data, predicted))[0]
+    half_width = row_values([model.band.half_width], with_dT_and_q(model, data, predicted))[0]
     steps = np.array([-half_width, half_width])
     with np.errstate(over="ignore"):
         ends = predicted * np.exp(steps) if model.band.relative else predicted + steps
     return np.sort(ends, axis=0)
 
 
-def _balanced(model: Model, data: Dataset, predicted: np.ndarray) -> Dataset:
-    """The data with dT and q both filled in, from the model's own h."""
+def with_dT_and_q(model: Model, data: Dataset, predicted: np.ndarray) -> Dataset:
+    """The data with dT and q both filled in, from h as `predicted`."""
     if data.plain or model.target != "h":
         return data
     dT, q = assuming_dT(data)["dT"], data.numbers("q")

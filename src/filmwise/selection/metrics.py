@@ -52,3 +52,17 @@ def margin(values: np.ndarray, groups: np.ndarray) -> float | None:
     without = (sums.sum() - sums) / (sizes.sum() - sizes)
     error = np.hypot.reduce(without - without.mean()) * np.sqrt(1 - 1 / len(sizes))
     return float(stdtrit(len(sizes) - 1, (1 + CONFIDENCE) / 2) * error)
+
+
+def tied(sizes: np.ndarray, best: np.ndarray, groups: np.ndarray) -> bool:
+    """Whether absolute deviations cannot be told from the `best` ones on the same rows.
+
+    They are told apart by the groups' differences, or by the groups' ratios: differences alone
+    would excuse a model that is worse everywhere, only by very unequal amounts.
+    """
+    excesses = [sizes - best]
+    if groups.max() + 1 < len(groups):
+        own, other = (np.bincount(groups, each + 1e-6) for each in (sizes, best))
+        excesses.append(np.log(own / other)[groups])
+    reaches = [margin(excess, groups) for excess in excesses]
+    return all(r is None or e.mean() <= r + 1e-9 for e, r in zip(excesses, reaches, strict=True))

@@ -17,7 +17,7 @@ from filmwise.modelling.networks.learners import Network
 from filmwise.selection import advice, validation
 from filmwise.selection.breakdowns import breakdowns
 from filmwise.selection.coverage import common_rows, describe
-from filmwise.selection.metrics import deviations, margin, mean_deviation, scores
+from filmwise.selection.metrics import deviations, margin, mean_deviation, scores, tied
 from filmwise.selection.ranking import Apart, Ranking, Result
 from filmwise.selection.tuning import Journal, tuned
 from filmwise.selection.validation import Validation
@@ -96,7 +96,7 @@ def rank(data: Dataset, learners: Sequence[Learner], plan: Plan) -> Ranking:
         raise FilmwiseError(f"No model can be ranked. {apart[-1].model}: {apart[-1].reason}.")
     results.sort(key=lambda result: result.scores.mean_deviation)
     best = np.abs(results[0].deviation)
-    results = [replace(r, tied=_tied(np.abs(r.deviation) - best, groups)) for r in results]
+    results = [replace(r, tied=tied(np.abs(r.deviation), best, groups)) for r in results]
     ranking = Ranking(
         data, target, tuple(results), tuple(apart), breakdowns(data), folds, plan.level, plan.seed
     )
@@ -105,11 +105,6 @@ def rank(data: Dataset, learners: Sequence[Learner], plan: Plan) -> Ranking:
     return replace(
         ranking, recommended=recommended.name, recommendation=recommendation, caveats=caveats
     )
-
-
-def _tied(excess: np.ndarray, groups: np.ndarray) -> bool:
-    reach = margin(excess, groups)
-    return reach is None or bool(excess.mean() <= reach)
 
 
 def _result(

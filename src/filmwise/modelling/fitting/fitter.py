@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ class ConstantFitter(Learner):
         return Objective(expression, self.left, data, options, self.free)
 
     def polished(self, objective: Objective, start: np.ndarray, limits: Limits) -> Solution:
-        tolerance = 1e-8 if objective.robust else 1e-15
+        tolerance = 1e-7 if objective.robust else 1e-15
         if len(objective.data) > SAMPLE:  # far below the scatter of so many rows
             tolerance = 0.1 / len(objective.data) if objective.robust else 1e-10
         return solve(objective, start, limits, tolerance, evaluations=3000)
@@ -127,7 +128,7 @@ class ConstantFitter(Learner):
         for name, constant in self.constants.items():
             value = {name: constant.value, **self.options.fixed, **fitted}[name]
             low, high = self.options.bounds.get(name, (np.nan, np.nan))
-            at_bound = np.isclose(value, [low, high], rtol=1e-5, atol=1e-9).any()
+            at_bound = any(isclose(value, end, rel_tol=1e-4, abs_tol=1e-8) for end in (low, high))
             note = outcome.held.get(name) or self.why_fixed(constant) or "at its bound" * at_bound
             estimates[name] = Estimate(value, constant.value, note=note)  # type: ignore[arg-type]
         notes = self.notes

@@ -131,7 +131,7 @@ class PowerLaw(Formula):
     scale: Expr
 
     @classmethod
-    def on(cls, data: Dataset, options: Options) -> "PowerLaw":
+    def of(cls, data: Dataset, options: Options) -> "PowerLaw":
         inputs, scale = inputs_for(data, options), scale_of(options.target, data)
         first, *powers = (constant(f"b{i + 1}", None) for i in range(len(inputs) + 1))
         factors = [

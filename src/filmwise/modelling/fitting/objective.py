@@ -71,24 +71,29 @@ class Objective:
                 value, slope = self._left_side(result[0])
                 result[1:] *= slope
                 result[0] = value - self._observed
-        np.copyto(result[1:], 0.0, where=~np.isfinite(result[1:]))  # 0 * inf, where a term fades
-        return result
-
-    def terms(self, values: np.ndarray, derivatives: bool = False) -> np.ndarray:
-        """Like `residuals`, but reshaped and weighted so that their squares add up to the loss."""
-        result = self.residuals(values, derivatives)
-        root_weights = np.sqrt(self.weights)
-        with np.errstate(all="ignore"):
-            if not self.robust:
-                return result * root_weights
-            length = np.sqrt(result[0] ** 2 + SMOOTHING**2)
-            factor = np.sqrt(2 / (length + SMOOTHING))  # the square is 2 (length - SMOOTHING)
-            result[0] *= factor * root_weights
-            result[1:] *= root_weights / (length * factor)
+            if derivatives and not np.isfinite(result[1:].sum()):  # 0 * inf, where a term fades
+                np.copyto(result[1:], 0.0, where=~np.isfinite(result[1:]))
         return result
 
     def cost(self, values: np.ndarray) -> float:
-        terms = self.terms(values)[0]
+        return self._cost(self.residuals(values)[0])
+
+    def _cost(self, r: np.ndarray) -> float:
         with np.errstate(all="ignore"):
-            total = float(terms @ terms)
+            losses = 2 * (np.sqrt(r * r + SMOOTHING**2) - SMOOTHING) if self.robust else r * r
+            total = float(self.weights @ losses)
         return total if np.isfinite(total) else np.inf
+
+    def parabola(self, values: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """The cost, with half its gradient and half its curvature."""
+        found = self.residuals(values, derivatives=True)
+        r, slopes = found[0], found[1:]
+        force, stiffness = self.weights * r, self.weights
+        if self.robust:
+            length = np.sqrt(r * r + SMOOTHING**2)
+            # Newton's curvature, and a little more, since few rows may lie in the rounded part.
+            stiffness = self.weights / length * ((SMOOTHING / length) ** 2 + 0.02)
+            force /= length
+        gradient = slopes @ force
+        slopes *= np.sqrt(stiffness)
+        return self._cost(r), gradient, slopes @ slopes.T

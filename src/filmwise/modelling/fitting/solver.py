@@ -9,6 +9,7 @@ import numpy as np
 from filmwise.modelling.fitting.objective import Objective
 
 MANY_ROWS = 5000
+FORGET = 0.5
 WALL = 1e100  # stands for a residual that has no value, so that the step to it is rejected
 
 
@@ -71,30 +72,27 @@ class _System:
     def __init__(
         self, objective: Objective, limits: Limits, start: np.ndarray, scale: np.ndarray
     ) -> None:
-        self._objective, self._limits, self._start, self._scale = objective, limits, start, scale
-        self._condense = len(objective.data) > MANY_ROWS
+        self._objective, self._limits, self._start = objective, limits, start
+        self._scale = scale[limits.vary]
+        self._condense = objective.robust or len(objective.data) > MANY_ROWS
         self._last: tuple[bytes, np.ndarray] = (b"", start)
+        self._previous: tuple[np.ndarray, np.ndarray] | None = None
+        self._missed = np.zeros((len(self._scale), len(self._scale)))
         self.best = Solution(start, np.inf, False)
 
     def residuals(self, parameters: Any) -> np.ndarray:
-        return self._rows(parameters, derivatives=self._condense)[0].copy()
+        return self._rows(parameters, derivatives=False)[0].copy()
 
     def jacobian(self, parameters: Any) -> np.ndarray:
-        return self._rows(parameters, derivatives=True)[1:].copy()
+        return self._rows(parameters, derivatives=True)[1:] * self._scale[:, None]
 
     def _rows(self, parameters: Any, derivatives: bool) -> np.ndarray:
-        limits, vary = self._limits, self._limits.vary
+        """The residuals, then their derivatives by the constants that vary."""
         values = self._start.copy()
-        values[vary] = [p.value for p in parameters.values()] * self._scale[vary]
+        values[self._limits.vary] = [p.value for p in parameters.values()] * self._scale
         if self._last[0] == values.tobytes() and len(self._last[1]) > derivatives:
             return self._last[1]
-        terms = self._objective.terms(values, derivatives)
-        if self._condense:
-            terms = _condensed(terms)
-        pulls = np.vstack([limits.pull * (values - limits.centre), np.diag(limits.pull)])
-        rows = np.hstack([terms, pulls[: len(terms)]])
-        if derivatives:
-            rows = np.vstack([rows[:1], rows[1:][vary] * self._scale[vary, None]])
+        rows = self._condensed(values) if self._condense else self._direct(values, derivatives)
         if not (cost := float(rows[0] @ rows[0])) < WALL:
             rows = np.full_like(rows, WALL)
         elif cost <= self.best.cost:
@@ -102,13 +100,52 @@ class _System:
         self._last = (values.tobytes(), rows)
         return rows
 
+    def _direct(self, values: np.ndarray, derivatives: bool) -> np.ndarray:
+        limits, objective = self._limits, self._objective
+        terms = objective.residuals(values, derivatives) * np.sqrt(objective.weights)
+        pulls = np.vstack([limits.pull * (values - limits.centre), np.diag(limits.pull)])
+        rows = np.hstack([terms, pulls[: len(terms)]])
+        return rows[[True, *limits.vary]] if derivatives else rows
 
-def _condensed(terms: np.ndarray) -> np.ndarray:
-    """A square array with the same inner products, which is all that the method uses."""
-    products = terms @ terms.T
-    if not np.isfinite(products).all():
-        return np.full_like(products, np.nan)
-    norms = np.sqrt(np.diag(products))
-    safe = np.where(norms > 0, norms, 1.0)
-    sizes, directions = np.linalg.eigh(products / np.outer(safe, safe))
-    return norms[:, None] * directions * np.sqrt(np.maximum(sizes, 0))
+    def _condensed(self, values: np.ndarray) -> np.ndarray:
+        """A tiny system with the same cost, gradient and curvature: all that the method uses.
+
+        It saves factorising a long matrix, and lets the relative loss converge as Newton's method.
+        """
+        limits, vary = self._limits, self._limits.vary
+        cost, gradient, curvature = self._objective.parabola(values)
+        pulls = limits.pull * (values - limits.centre)
+        cost, gradient = cost + pulls @ pulls, (gradient + limits.pull * pulls)[vary]
+        curvature = (curvature + np.diag(limits.pull**2))[np.ix_(vary, vary)]
+        rows = np.zeros((len(gradient) + 1, len(gradient) + 1))
+        if not np.isfinite(cost + curvature.sum()):
+            return rows + np.nan
+        if cost <= self.best.cost:
+            curvature = curvature + self._missed_curvature(values[vary], gradient, curvature)
+        norms = np.sqrt(np.diag(curvature))
+        safe = np.where(norms > 0, norms, 1.0)
+        sizes, directions = np.linalg.eigh(curvature / np.outer(safe, safe))
+        roots = np.sqrt(np.maximum(sizes, 1e-14))
+        along = (gradient / safe) @ directions / roots
+        # The parabola may not promise a cost below zero.
+        stiffer = np.sqrt(max(along @ along / cost, 1.0)) if cost > 0 else 1.0
+        rows[0, :-1] = along / stiffer
+        rows[0, -1] = np.sqrt(max(cost - rows[0] @ rows[0], 0.0))
+        rows[1:, :-1] = norms[:, None] * directions * roots * stiffer
+        return rows
+
+    def _missed_curvature(
+        self, at: np.ndarray, gradient: np.ndarray, curvature: np.ndarray
+    ) -> np.ndarray:
+        """What first derivatives cannot show, from how the gradient changed over recent steps.
+
+        Without it, a fit with large residuals can zigzag for thousands of steps.
+        """
+        self._missed *= FORGET
+        if self._previous:
+            step, change = at - self._previous[0], gradient - self._previous[1]
+            surprise = change - (curvature + self._missed) @ step
+            if surprise @ step > 0.2 * abs(change @ step):
+                self._missed += np.outer(surprise, surprise) / (surprise @ step)
+        self._previous = (at, gradient)
+        return self._missed
