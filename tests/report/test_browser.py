@@ -177,3 +177,6 @@ def test_long_tables_unfold_and_a_sample_is_declared(visit, ranking):
     assert page.locator("#ranking tbody tr:visible").count() == 15
     page.locator("#ranking").get_by_text("Show all 22 models").click()
     assert page.locator("#ranking tbody tr:visible").count() == 22
+    assert page.locator("#series .plot").count() == 12
+    page.get_by_text("Show all 24 series").click()
+    assert page.locator("#series .plot").count() == 24

@@ -100,3 +100,13 @@ def test_a_comparison_at_one_quality_where_nothing_has_a_value(compared):
     empty = replace(compared, data=compared.data.take([0]), predicted={"a": blank}, in_range={})
     empty = replace(empty, consensus=blank, spread=blank, regime=None)
     assert comparison_figure([empty], "pdf").startswith(b"%PDF")
+
+
+def test_figures_say_when_dT_is_assumed(ranking, compared):
+    given = replace(compared, data=compared.data.with_columns(dT=np.full(21, 5.0)))
+    drawn = scores.intervals(ranking), comparison.panels([compared]), comparison.panels([given])
+    assert ["3 K is assumed" in figure.texts[0].get_text() for figure in drawn] == [
+        True,
+        True,
+        False,
+    ]

@@ -68,7 +68,7 @@ def latex_tables(tables: Sequence[Table]) -> str:
     body = "\n\n".join(map(_latex_table, tables))
     head = "% Needs \\usepackage{array,booktabs,longtable}.\n"
     if any(ord(char) > 0x17F for char in body):
-        head += "% Some names are not in Latin letters: use LuaLaTeX and a font that has them.\n"
+        head += "% Not all letters are Latin: load fontenc (T2A for Cyrillic) or use LuaLaTeX.\n"
     return f"{head}{body}\n"
 
 

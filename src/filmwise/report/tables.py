@@ -47,7 +47,10 @@ COLUMNS = (
 
 def filled_columns(ranking: Ranking) -> list[Column]:
     rows = [result.row() for result in ranking.results]
-    return [column for column in COLUMNS if any(row[column.key] is not None for row in rows)]
+    filled = {key for row in rows for key, value in row.items() if value is not None}
+    if not wording.shuffled_results(ranking):
+        filled.discard("shuffled_deviation")
+    return [column for column in COLUMNS if column.key in filled]
 
 
 def ranking_table(ranking: Ranking) -> Table:
@@ -59,7 +62,6 @@ def ranking_table(ranking: Ranking) -> Table:
         return [
             f"{place}{'*' * (ties and result.tied)}",
             _marked(result),
-            result.model.kind,
             percent(result.scores.mean_deviation),
             wording.span(result.interval),
             *(column.text(row[column.key]) for column in columns),
@@ -67,9 +69,9 @@ def ranking_table(ranking: Ranking) -> Table:
 
     return Table(
         f"Deviation of predicted from measured {ranking.target} in per cent, {_basis(ranking)}.",
-        ["Rank", "Model", "Kind", "Mean abs. dev.", "95 % interval", *(c.header for c in columns)],
+        ["Rank", "Model", "Mean abs. dev.", "95 % interval", *(c.header for c in columns)],
         [line(*item) for item in enumerate(ranking.results, 1)],
-        "lllrr" + "r" * len(columns),
+        "llrr" + "r" * len(columns),
         [
             *([TIE] if ties else []),
             *wording.footnotes(ranking.results),
@@ -107,9 +109,9 @@ def ranking_csv(ranking: Ranking) -> str:
 
 def grid_csv(ranking: Ranking, grid: Grid) -> str:
     rows = [
-        {"model": result.name, "class": label, **vars(score)}
-        for result, scores in zip(ranking.results, grid.scores, strict=True)
-        for label, score in scores.items()
+        {"model": result.name, "class": label, **scores}
+        for result in ranking.results
+        for label, scores in ranking.breakdowns[grid.key].table(result).items()
     ]
     return csv_text(pd.DataFrame(rows))
 

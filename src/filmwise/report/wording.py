@@ -1,11 +1,13 @@
 """Numbers and phrases that the page, the tables and the figures must all put alike."""
 
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from filmwise.data.folds import ROWS
+from filmwise.modelling.evaluation import ASSUMED_DT
 from filmwise.selection.ranking import MARKS, Ranking, Result
 
+ASSUMPTION = f"Where neither ΔT nor q is given, ΔT = {ASSUMED_DT:g} K is assumed."
 BLANK = "–"
 SIGNS = dict(zip(MARKS, "†‡§¶", strict=False))
 
@@ -49,9 +51,10 @@ def signs(result: Result) -> str:
     return "".join(SIGNS[mark] for mark in result.marks)
 
 
-def footnotes(results: Iterable[Result]) -> list[str]:
+def footnotes(results: Sequence[Result]) -> list[str]:
     used = {mark for result in results for mark in result.marks}
-    return [f"{SIGNS[mark]} {meaning}" for mark, meaning in MARKS.items() if mark in used]
+    notes = [f"{SIGNS[mark]} {meaning}" for mark, meaning in MARKS.items() if mark in used]
+    return notes + [ASSUMPTION] * any(result.dT_span for result in results)
 
 
 def validation(ranking: Ranking) -> str:

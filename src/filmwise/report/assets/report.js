@@ -96,8 +96,8 @@ function draw() {
   // All widths first: reading one after each change would lay the page out again every time.
   const widths = panels.map(({ holder }) => holder.clientWidth);
   panels.forEach(({ holder, contents, item }, index) => {
-    const width = Math.max(widths[index], 200);
-    holder.replaceChildren(plot({ width, describe, ...contents(width, item) }));
+    const width = widths[index]; // none if it is folded away
+    holder.replaceChildren(width ? plot({ width, describe, ...contents(width, item) }) : "");
   });
 }
 
@@ -113,9 +113,10 @@ function choose(index) {
 addPanel("parity", parity);
 for (const condition of data.conditions) addPanel("residuals", residuals, condition);
 for (const curve of data.series) {
-  const thinned = curve.rows.length < curve.size ? `${curve.rows.length} of ${curve.size} points; ` : "";
-  addPanel("series", series, curve, html("b", curve.name), html("small", thinned + curve.source));
+  const thinned = curve.rows.length < curve.size ? ` (${curve.rows.length} of ${curve.size} points)` : "";
+  addPanel("series", series, curve, html("b", curve.name, html("small", thinned)), html("small", curve.source));
 }
+fold(document.getElementById("series"), data.series.length, "series", draw);
 if (data.flowMap) addPanel("flow-map", flowMap);
 
 data.legend.forEach((name, index) => {

@@ -1,14 +1,19 @@
 // A long table starts with its first rows only.
 
-for (const table of document.querySelectorAll(".sortable")) {
-  const count = table.tBodies[0].rows.length;
-  if (count <= 20) continue;
+function fold(box, count, noun, changed = () => {}) {
+  if (count <= 20) return;
   const button = Object.assign(html("button"), { className: "unfold" });
-  button.addEventListener("click", () => {
-    button.textContent = table.classList.toggle("folded") ? `Show all ${count} models` : "Show fewer";
-  });
-  table.parentElement.after(button);
-  button.click();
+  const toggle = () => {
+    button.textContent = box.classList.toggle("folded") ? `Show all ${count} ${noun}` : "Show fewer";
+  };
+  button.addEventListener("click", toggle);
+  button.addEventListener("click", changed);
+  box.after(button);
+  toggle();
+}
+
+for (const table of document.querySelectorAll(".sortable")) {
+  fold(table.parentElement, table.tBodies[0].rows.length, "models");
 }
 
 // A click on a heading sorts by the cells' unrounded values, and a second one reverses. Blanks go last.

@@ -10,9 +10,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from filmwise.modelling.evaluation import lacks_dT_and_q
 from filmwise.report.axes import Scale, axis, scale
 from filmwise.report.figures import style
 from filmwise.report.figures.style import COLOURS, GREY, INK, SMALL, key, label, literal, name
+from filmwise.report.wording import ASSUMPTION
 from filmwise.selection.comparison import Comparison
 
 PANEL_WIDTH = 4.6  # inches
@@ -30,6 +32,8 @@ def panels(comparisons: Sequence[Comparison]) -> Figure:
         "Names in grey italics: out of range at every x. *: no range is published. "
         "Spread: half the span from the lower to the upper quartile of the models."
     ]
+    if any(c.target == "h" and lacks_dT_and_q(c.data).any() for c in comparisons):
+        notes.append(ASSUMPTION)
     figure = style.sheet(0.35 + down * (height + 1.15), notes, across * PANEL_WIDTH)
     grid = figure.add_gridspec(2 * down, across, height_ratios=[height, 0.5] * down)
     for index, comparison in enumerate(comparisons):

@@ -1,6 +1,7 @@
 """Figures of one model, point by point."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,7 @@ def parity(ranking: Ranking, result: Result, points: Points) -> Figure:
         f"{wording.share(scores.within_20)} % within ±20 %"
     )
     axes.text(0.03, 0.97, summary, transform=axes.transAxes, va="top", size=6.5, linespacing=1.4)
-    axes.set_title(style.literal(_heading(ranking, result)), weight="bold")
+    axes.set_title(style.literal(textwrap.fill(_heading(ranking, result), 44)), weight="bold")
     style.legend_above(figure, _keys(points))
     return figure
 
@@ -133,6 +134,7 @@ def _scatter(
     look: dict[str, Any] = (
         {"ms": 1.8, "mew": 0.4, "alpha": 0.7} if crowded else {"ms": 3.6 - 0.9 * small}
     )
+    look["zorder"] = 1.5 if crowded else 2.5  # a crowd must not hide the lines
     for index in np.unique(symbols)[::-1]:
         for filled in (True, False):
             rows = (symbols == index) & (inside == filled) & y_scale.holds(y)

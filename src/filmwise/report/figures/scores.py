@@ -21,6 +21,7 @@ from filmwise.selection.ranking import Ranking, Result
 
 MOST_MODELS = 15
 MOST_ACROSS = 8
+LONGEST_NAME = 27
 LINE = 0.135  # inches
 DEVIATION = "Mean absolute deviation, %"
 
@@ -82,7 +83,7 @@ def heat_map(ranking: Ranking, grid: Grid) -> Figure:
         notes = [f"{len(results)} of {len(ranking.results)} models.", *wording.footnotes(results)]
     scores = {r.name: s for r, s in zip(ranking.results, grid.scores, strict=True)}
     cells = np.array([[scores[r.name][c].mean_deviation for c in grid.sizes] for r in results])
-    down = [_title(result) for result in results]
+    down = [_title(ranking, result) for result in results]
     across = [f"{name(label, 26)} ({size:,})" for label, size in grid.sizes.items()]
     if not upright:
         cells, down, across = cells.T, across, down
@@ -136,8 +137,12 @@ def _mark_skip(axes: Axes, top: float, shown: int, total: int) -> None:
         axes.axhline(top + MOST_MODELS, color=GREY, linewidth=0.6, linestyle=(0, (3, 2)))
 
 
-def _title(result: Result) -> str:
-    return f"{name(result.name, 27)} {wording.signs(result)}".strip()
+def _title(ranking: Ranking, result: Result) -> str:
+    title = f"{name(result.name, LONGEST_NAME)} {wording.signs(result)}".strip()
+    if len(result.name) <= LONGEST_NAME:
+        return title
+    # Two equations may look alike once they are cut short.
+    return f"#{[r.name for r in ranking.results].index(result.name) + 1} {title}"
 
 
 def _rows(figure: Figure, ranking: Ranking, results: list[Result], texts: list[str]) -> Axes:
@@ -145,7 +150,7 @@ def _rows(figure: Figure, ranking: Ranking, results: list[Result], texts: list[s
     axes = figure.subplots()
     axes.set_ylim(len(results) - 0.4, -0.6)
     numbers = axes.secondary_yaxis("right")
-    for side, words in ((axes, [_title(result) for result in results]), (numbers, texts)):
+    for side, words in ((axes, [_title(ranking, result) for result in results]), (numbers, texts)):
         side.set_yticks(range(len(results)), words)
         side.tick_params(axis="y", length=0, pad=5)
         side.spines[["left", "right", "top"]].set_visible(False)
