@@ -110,3 +110,14 @@ def test_figures_say_when_dT_is_assumed(ranking, compared):
         True,
         False,
     ]
+
+
+def test_large_numbers_on_a_small_axis_stay_apart(plain_ranking):
+    data = plain_ranking.data.with_columns(load=np.geomspace(4e3, 1.1e6, 40))
+    wide = replace(plain_ranking, data=data)
+    with house_style():
+        figure = scatter.residuals(wide, wide.results[0], plotted(wide))
+        figure.draw_without_rendering()
+    ticks = figure.axes[1].get_xticklabels()
+    assert [tick.get_text() for tick in ticks] == ["$10^{4}$", "$10^{5}$", "$10^{6}$"]
+    assert not overlapping(ticks)

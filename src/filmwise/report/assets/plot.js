@@ -77,7 +77,8 @@ function plot({ width, height, x, y, lines, marks, corners = [], describe }) {
   const viewBox = `0 0 ${width} ${height}`;
   const root = svg("svg", { class: "plot", width, height, viewBox, role: "img", "aria-label": label });
 
-  for (const tick of ticks(x.scale, Math.max(3, (right - left) / 45))) {
+  const tickWidth = x.scale.high >= 1e4 || x.scale.high < 0.01 ? 75 : 45;
+  for (const tick of ticks(x.scale, Math.max(3, (right - left) / tickWidth))) {
     const at = across(tick);
     root.append(
       svg("path", { class: "rule", d: `M${at},${top}V${bottom}` }),

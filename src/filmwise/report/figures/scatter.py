@@ -1,7 +1,6 @@
 """Figures of one model, point by point."""
 
 import math
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -48,7 +47,10 @@ def parity(ranking: Ranking, result: Result, points: Points) -> Figure:
         f"{wording.share(scores.within_20)} % within ±20 %"
     )
     axes.text(0.03, 0.97, summary, transform=axes.transAxes, va="top", size=6.5, linespacing=1.4)
-    axes.set_title(style.literal(textwrap.fill(_heading(ranking, result), 44)), weight="bold")
+    heading = _heading(ranking, result)
+    if len(heading) > 44:
+        heading = ",\n".join(heading.rsplit(", ", 1))
+    axes.set_title(style.literal(heading), weight="bold")
     style.legend_above(figure, _keys(points))
     return figure
 

@@ -115,9 +115,15 @@ def set_scale(axes: Axes, which: str, scale: Scale, ticks: int = 5) -> None:
     if not scale.log:
         side.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10]))
         return
-    side.set_major_locator(ticker.FixedLocator(_log_ticks(scale, ticks + 3)))
-    side.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    long = scale.high >= 1e4 or scale.low <= 1e-3  # such numbers need more room
+    side.set_major_locator(ticker.FixedLocator(_log_ticks(scale, ticks + (1 if long else 3))))
+    side.set_major_formatter(lambda value, _: _power(value) if long else f"{value:g}")
     side.set_minor_locator(ticker.NullLocator())
+
+
+def _power(value: float) -> str:
+    digits, exponent = map(float, f"{value:e}".split("e"))
+    return ("" if digits == 1 else f"{digits:g}×") + f"$10^{{{exponent:g}}}$"
 
 
 def _log_ticks(scale: Scale, most: int) -> list[float]:
@@ -146,5 +152,7 @@ def legend_above(figure: Figure, keys: Sequence[Artist]) -> None:
         # The space keeps a name that starts with an underscore from being taken as hidden.
         texts = [f" {item.get_label()}" for item in keys]
         across = max(1, int(18 * figure.get_figwidth() / (max(map(len, texts)) + 6)))
-        columns = math.ceil(len(keys) / math.ceil(len(keys) / across))
+        rows = math.ceil(len(keys) / across)
+        columns = math.ceil(len(keys) / rows)
+        figure.set_figheight(figure.get_figheight() + 0.13 * (rows - 1))
         figure.legend(keys, texts, loc="outside upper center", ncols=columns)
