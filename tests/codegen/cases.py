@@ -14,7 +14,7 @@ from filmwise.codegen.export import prepare
 from filmwise.correlations import CATALOGUE
 from filmwise.data.dataset import Dataset
 from filmwise.graph import evaluate, exp, frozen, learned, log, named, variable, walk, where
-from filmwise.graph.tables import Ensemble, Nearest
+from filmwise.graph.tables import Ensemble, Forest, Kernel, Nearest
 from filmwise.graph.traverse import LOOPS
 from filmwise.modelling.model import Model, Range
 from filmwise.modelling.prediction import values
@@ -102,6 +102,10 @@ class Case:
     @cached_property
     def candidates(self):
         known = {} if self.model.plain else saturated((self.fluid,) if self.fluid else FLUIDS)
+        ranges = [r for r in self.model.ranges if r.name in self.export.inputs]
+        own = [r for r in ranges if self.model.plain or r.name not in QUANTITIES]
+        rng = np.random.default_rng(2)
+        known = known | {r.name: rng.uniform(r.low, r.high, CANDIDATES) for r in own}
         return {n: known[n] if n in known else conditions(n) for n in self.export.inputs}
 
     @cached_property
@@ -222,10 +226,14 @@ def hostile():
     )
 
 
+def is_baseline(model):
+    return any(isinstance(n.data, Forest | Kernel) for n in walk(model.expression))
+
+
 def saved():
     files = sorted((Path(__file__).parents[1] / "modelling" / "format1").glob("*.json"))
     models = [replace(load(file), name=file.stem) for file in files]
-    return [Case(model, most=0) for model in models if model.name not in ("gbm", "gp")]
+    return [Case(model, most=0) for model in models if not is_baseline(model)]
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from filmwise.codegen import jumps
 from filmwise.graph import maximum, sqrt, variable, where
-from filmwise.modelling.model import Range
+from filmwise.modelling.model import Model, Range
 from filmwise.modelling.published import published
 from tests.codegen.cases import anchored, plain
 
@@ -22,6 +22,12 @@ def test_kinks_are_not_jumps():
 def test_a_boundary_that_was_not_reached_is_still_mentioned():
     model = plain("m", where(u > 9, 1, 2), ranges=RANGES)
     assert jumps(model) == ["y may jump where u = 9: not measured."]
+
+
+def test_a_jump_beyond_the_range_is_marked_as_such():
+    G = variable("G")
+    model = Model("m", "formula", "h", where(G > 900, 3, 2) * G, ranges=(Range("G", G, 50, 600),))
+    assert jumps(model) == ["h jumps where G = 900: by 50 %, outside its range."]
 
 
 def test_akers_step_is_that_of_its_two_power_laws():

@@ -32,7 +32,10 @@ def surveyed_jumps(survey: Survey) -> tuple[str, ...]:
     target, sentences = one_line(survey.model.target), []
     fluid = f" ({survey.fluid.name})" if survey.fluid else ""
     boundaries = _boundaries(survey)
-    crossings = _crossings(survey, [test for tests in boundaries.values() for test in tests])
+    every = [test for tests in boundaries.values() for test in tests]
+    crossings = _crossings(survey, every)
+    unmet = [t for t in every if t not in crossings and not _at_physical_limit(survey.model, t)]
+    crossings |= _crossings(survey.widened(), unmet)
     for place, tests in boundaries.items():
         steps, inside = np.hstack([crossings.get(test, np.empty((2, 0))) for test in tests])
         large = steps > SMALLEST
@@ -43,7 +46,7 @@ def surveyed_jumps(survey: Survey) -> tuple[str, ...]:
             size = most if median == most else f"{median} typically, up to {most}"
             beyond = "" if within.any() else ", outside its range"
             sentences.append(f"{target} jumps where {place}: by {size}{fluid}{beyond}.")
-        elif not len(steps) and (survey.model.plain or not all(map(_at_physical_limit, tests))):
+        elif not len(steps) and not all(_at_physical_limit(survey.model, t) for t in tests):
             sentences.append(f"{target} may jump where {place}: not measured.")
     return tuple(sentences)
 
@@ -68,11 +71,12 @@ def _boundaries(survey: Survey) -> dict[str, list[Expr]]:
     return boundaries
 
 
-def _at_physical_limit(test: Expr) -> bool:
+def _at_physical_limit(model: Model, test: Expr) -> bool:
     """Whether a comparison only picks out an end of what is possible, as x < 1 does."""
     known = (QUANTITIES[name] for name in variables(test) if name in QUANTITIES)
     ends = {0, *(end for quantity in known for end in quantity.limits)}
-    return any(side.op == "number" and round(side.data, 8) in ends for side in test.args)
+    numbers = {round(side.data, 8) for side in test.args if side.op == "number"}
+    return not model.plain and bool(numbers & ends)
 
 
 def _by_label(side: Expr) -> Expr:
@@ -86,6 +90,8 @@ def _by_label(side: Expr) -> Expr:
 
 def _crossings(survey: Survey, tests: list[Expr]) -> dict[Expr, np.ndarray]:
     """For points on each boundary: the step over the smaller value, and whether it is in range."""
+    if not tests:
+        return {}
     points = survey.points[np.argsort(~survey.inside, kind="stable")]
     outcomes = evaluate(tests, survey.conditions(points).columns) > 0
     split = {t: o for t, o in zip(tests, outcomes, strict=True) if o.any() and not o.all()}

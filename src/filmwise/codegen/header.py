@@ -13,6 +13,7 @@ from filmwise.correlations import CATALOGUE, Correlation
 from filmwise.correlations.catalogue import VERIFICATION
 from filmwise.modelling.model import Model, Range
 from filmwise.quantities import QUANTITIES
+from filmwise.saturation import PROPERTIES
 from filmwise.state import State
 from filmwise.version import __version__
 
@@ -44,9 +45,14 @@ def header(export: Export, spelt: Mapping[str, str] | None = None) -> dict[str, 
 
 
 def _column(model: Model, name: str, symbol: str) -> str:
-    unit, known = model.unit(name), not model.plain and name in QUANTITIES
-    meaning = QUANTITIES[name].description if known else "" if symbol == name else f"'{name}'"
-    return f"{symbol} [{unit or 'as in the data'}]" + (f": {meaning}" if meaning else "")
+    line = f"{symbol} [{model.unit(name) or 'as in the data'}]"
+    if model.plain or name not in QUANTITIES:
+        return line if symbol == name else f"{line}: '{name}'"
+    quantity = QUANTITIES[name]
+    defaulted = quantity.default is not None and name not in PROPERTIES
+    return f"{line}: {quantity.description}" + (
+        f" ({quantity.default:g} where a data file has none)" if defaulted else ""
+    )
 
 
 def _fluid(export: Export) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -32,8 +33,8 @@ UNKNOWN = (0.1, 10)
 class Survey:
     """`points` lie in a unit cube, which has one axis for each quantity that is free to vary."""
 
-    def __init__(self, model: Model, given: Given, fluid: str, wide: bool = False) -> None:
-        self.model, self.graph, self._wide = model, model.graph(given), wide
+    def __init__(self, model: Model, given: Given, fluid: str) -> None:
+        self.model, self.graph, self._wide = model, model.graph(given), False
         read = variables(self.graph)
         of_fluid = [] if model.plain else [n for n in read if n in PROPERTIES]
         self.fluid = find_fluid(fluid) if of_fluid else None
@@ -60,12 +61,19 @@ class Survey:
     @lru_cache(maxsize=64)
     def unsound_ends(model: Model, given: Given) -> set[int]:
         """Those of x = 0 and 1 where the equations give nothing, or what `predict` rejects."""
-        survey, index = Survey(model, given, "R134a", wide=True), np.arange(POINTS)
+        survey, index = Survey(model, given, "R134a").widened(), np.arange(POINTS)
         x, flag = index % 2.0, index // 2 % 2.0
         data = survey.conditions(survey.points).with_columns(x=x, hydrocarbon=flag)
         raw, kept = evaluate([survey.graph], data.columns)[0], ~np.isnan(values(model, data))
         false = np.isfinite(raw) & ((raw > 0) | (model.target not in POSITIVE_TARGETS)) & ~kept
         return {end for end in (0, 1) if false[x == end].any() or not kept[x == end].any()}
+
+    def widened(self) -> Survey:
+        """The same over all plausible conditions, whatever the model's range."""
+        wide = copy(self)
+        wide._wide = True
+        vars(wide).pop("inside", None)
+        return wide
 
     def conditions(self, points: np.ndarray) -> Dataset:
         columns = {name: np.full(len(points), float(v)) for name, v in self.settings.items()}
