@@ -8,4 +8,4 @@ _log = logging.getLogger("filmwise")
 
 def tell(notes: Iterable[str]) -> None:
     for note in notes:
-        _log.warning("Note: %s", note)
+        _log.warning("Note: %s", note.removeprefix("DataFrame: "))

@@ -12,8 +12,9 @@ from filmwise.api.preparing import read_data
 from filmwise.api.settings import READING, Settings
 from filmwise.correlations import CATALOGUE
 from filmwise.data import Dataset, duplicates, to_frame
+from filmwise.data.dataset import ASSUMED, ASSUMED_DT
 from filmwise.modelling.choice import offered
-from filmwise.modelling.evaluation import ASSUMED_DT, assuming_dT, lacks_dT_and_q
+from filmwise.modelling.evaluation import assuming_dT, lacks_dT_and_q
 from filmwise.modelling.prediction import values
 from filmwise.modelling.published import published
 from filmwise.modelling.terms import KNOWN_TARGETS
@@ -37,14 +38,15 @@ def load(data: Any = None, *, properties: bool = False, **options: Any) -> pd.Da
 
 def complete_table(data: Dataset) -> pd.DataFrame:
     if not data.plain:
-        entries = [CATALOGUE[n] for target in KNOWN_TARGETS for n in offered(data, target)]
+        given = {*data.columns, "dT", "q"} | {name for name in QUANTITIES if name in data}
+        entries = [entry for entry in CATALOGUE.values() if given.issuperset(entry.inputs)]
         read = dict.fromkeys(["inclination", *(name for e in entries for name in e.inputs)])
         data = data.with_columns(**{name: data[name] for name in read if name in data})
         assumed = lacks_dT_and_q(data)
         data = assuming_dT(data)
         if assumed.any():
             tell([f"dT = {ASSUMED_DT:g} K is assumed where neither dT nor q is given."])
-            data = data.with_columns(assumed=np.where(assumed, "dT", "").astype(object))
+            data = data.with_columns(**{ASSUMED: np.where(assumed, "dT", "").astype(object)})
     return to_frame(data, properties=True)
 
 
@@ -86,7 +88,7 @@ def _far_points(data: Dataset) -> list[dict[str, Any]]:
         if far.size:
             ratios = data[target][far] / np.nanmedian(predictions[:, far], axis=0)
             found += [
-                {"where": data.locate(row), "target": target, "times_the_median": float(ratio)}
+                {"where": data.locate(int(row)), "target": target, "times_the_median": float(ratio)}
                 for row, ratio in zip(far, ratios, strict=True)
             ]
     return found

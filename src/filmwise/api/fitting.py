@@ -9,6 +9,7 @@ from filmwise.api.settings import FITTING, Settings
 from filmwise.errors import FilmwiseError
 from filmwise.files import refuse_overwriting
 from filmwise.modelling.evaluation import dT_notes
+from filmwise.modelling.learner import Finished
 from filmwise.modelling.model import KINDS, Model
 from filmwise.modelling.prediction import fits_geometry, values
 from filmwise.modelling.published import published
@@ -16,6 +17,7 @@ from filmwise.selection import study
 from filmwise.selection.advice import grouping_caveats
 from filmwise.selection.coverage import common_rows
 from filmwise.selection.metrics import mean_deviation
+from filmwise.selection.scoring import documented
 from filmwise.selection.workers import Progress
 
 
@@ -41,12 +43,12 @@ def run(settings: Settings, progress: Progress | None = None) -> Model:
         plan = replace(plan, journal=settings.out.with_suffix(".tuning.json"))
     data, learners = prepare(settings)
     data, (learner,), _, left_out = common_rows(learners, data)
-    if isinstance(learner, study.Finished) and learner.kind != "published":
+    if isinstance(learner, Finished) and learner.kind != "published":
         raise FilmwiseError(f"{learner.name} is fitted already. Score it with `filmwise rank -m`.")
     folds, (outcome,) = study.validate([learner], data, plan)
     if isinstance(outcome, FilmwiseError):
         raise outcome
-    model = study.documented(outcome, data, plan)
+    model = documented(outcome, data, plan.seed)
     if model.kind == "refit":
         before = mean_deviation(values(published(model.built_on[0]), data), data[model.target])
         score = {**model.details["score"], "published_deviation": before}

@@ -11,7 +11,7 @@ from filmwise.api import tell
 from filmwise.api.settings import READING, Settings
 from filmwise.correlations import CATALOGUE
 from filmwise.data import Dataset, as_given
-from filmwise.errors import FilmwiseError, suggestion
+from filmwise.errors import FilmwiseError
 from filmwise.files import PathLike, refuse_overwriting, write_atomically
 from filmwise.modelling import prediction
 from filmwise.modelling.anchors import USUAL_MEMBERS, consensus_of
@@ -121,9 +121,9 @@ def run_march(settings: Settings) -> pd.DataFrame:
     if not settings.set:
         raise FilmwiseError("Describe the tube and its inlet with --set.")
     model = _ready(settings)
-    return _written(
-        marching.march(model, _conditions(model, settings)[1], settings.steps), settings
-    )
+    frame = marching.march(model, _conditions(model, settings)[1], settings.steps)
+    tell(frame.attrs["notes"])
+    return _written(frame, settings)
 
 
 def export(
@@ -142,12 +142,8 @@ def export(
 
     by_suffix = {f".{suffix.lstrip('.')}": name for name, suffix in FORMATS.items()}
     to = to or by_suffix.get(Path(out or "").suffix.lower())
-    if to not in FORMATS:
-        raise FilmwiseError(
-            f"Export to one of {', '.join(FORMATS)}.{suggestion(to or '', FORMATS)}"
-        )
-    if given not in ("dT", "q"):
-        raise FilmwiseError(f"--given must be dT or q, not '{given}'.")
+    if to is None:
+        raise FilmwiseError(f"Name a format with --to: {', '.join(FORMATS)}.")
     if out and not isinstance(model, Model):
         refuse_overwriting(out, [model])
     name = Path(out).stem if out else None

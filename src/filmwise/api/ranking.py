@@ -68,9 +68,9 @@ def _write(ranking: Ranking, settings: Settings, folder: Path) -> None:
         "recommended.json": as_text(chosen),
         **_config_files(settings, folder),
     }
-    if settings.config and settings.config.resolve() == (folder / "config.toml").resolve():
-        if settings.config.read_text("utf-8-sig") == files["config.toml"]:
-            del files["config.toml"]
+    config = folder / "config.toml"
+    if config.is_file() and config.read_text("utf-8", "replace") == files[config.name]:
+        del files[config.name]  # it may be the very file that this run repeats
     for name in files:
         refuse_overwriting(folder / name, settings.files)
     for name, content in files.items():

@@ -43,7 +43,8 @@ def _names(value: Any) -> tuple[str, ...]:
 
 def _whole(least: int, most: float = math.inf) -> Callable[[Any], int]:
     def checked(value: Any) -> int:
-        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
+        whole = isinstance(value, Integral) and not isinstance(value, bool)
+        if not whole or not least <= value <= most:
             raise ValueError(f"a whole number from {least}" + f" to {most}" * (most < math.inf))
         return int(value)
 
@@ -139,7 +140,7 @@ class Settings:
     seed: int = _option(_whole(0, 2**31), 0)
     jobs: int = _option(lambda jobs: -1 if jobs == -1 else _whole(1)(jobs), 1)
     cluster: str | None = _option(_text)
-    out: Path | None = _option(Path)
+    out: Path | None = _option(Path)  # noqa: RUF009
     x: tuple[float, ...] = _option(_qualities, ())
     cases: tuple[Mapping[str, Any], ...] = _option(lambda v: tuple(map(_table(_value), v)), ())
     steps: int = _option(_whole(1, 100_000), 100)

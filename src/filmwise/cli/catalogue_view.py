@@ -38,7 +38,7 @@ def _print_model(facts: dict[str, Any]) -> None:
     if "verified" not in facts:
         return
     limits = (
-        f"{name} {digits(low)} to {digits(high)} {_unit(name)}".strip()
+        f"{name} {_span(low, high)} {_unit(name)}".strip()
         for name, (low, high) in facts["range"].items()
     )
     constants = (
@@ -59,6 +59,12 @@ def _print_model(facts: dict[str, Any]) -> None:
     say()
     for line in facts["equations"]:
         say(line, indent="    ")
+
+
+def _span(low: float | None, high: float | None) -> str:
+    if low is None or high is None:
+        return f"up to {digits(high)}" if low is None else f"from {digits(low)}"
+    return f"{digits(low)} to {digits(high)}"
 
 
 def _unit(name: str) -> str:
@@ -84,7 +90,7 @@ def show_properties(fluid: str, temperature: str, format: str | None) -> None:
     rows = (
         [name, digits(value), _unit(name), QUANTITIES[name].description]
         for name, value in found.items()
-        if name in QUANTITIES and name != "fluid"
+        if name in QUANTITIES and not QUANTITIES[name].text
     )
     print_table(["", "", "", ""], rows, left=4)
     say(f"\nSource: {found['source']}")

@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from filmwise.data.formats.text import text_table
@@ -39,3 +40,11 @@ def bundled_sets() -> list[BundledSet]:
         fluids = read([table], plain=True, target=None)["fluid"]
         sets.append(BundledSet(table.file, len(table), tuple(dict.fromkeys(fluids)), **table.about))
     return sets
+
+
+@cache
+def flattered_by_source() -> dict[str, tuple[str, ...]]:
+    """By label, so that bundled points are still known in a user's copy of them."""
+    tables = map(bundled_table, bundled_paths())
+    parts = (read([table], plain=True, target=None).provenance[0] for table in tables)
+    return {source: part.flatters for part in parts for source in part.sources}

@@ -14,6 +14,9 @@ from filmwise.quantities import QUANTITIES
 if TYPE_CHECKING:
     import pandas as pd
 
+ASSUMED_DT = 3.0  # K, which models take where a row has neither dT nor q
+ASSUMED = "assumed"  # a column that says "dT" where a written table holds that value
+
 
 @dataclass(frozen=True)
 class Reading:

@@ -6,7 +6,7 @@ import numpy as np
 
 from filmwise.data.cells import as_text
 from filmwise.data.conversion import read_numbers
-from filmwise.data.dataset import Dataset, Provenance
+from filmwise.data.dataset import ASSUMED, ASSUMED_DT, Dataset, Provenance
 from filmwise.data.draft import Draft
 from filmwise.data.fluids import identify_fluids
 from filmwise.data.interpretation import Request, read_physical, read_plain, setting
@@ -67,6 +67,9 @@ def read(
         notes=tuple(dict.fromkeys(notes + _glide_notes(drafts))),
         positions=np.arange(sum(map(len, tables))),
     )
+    if not plain and ASSUMED in data and "dT" in data:  # it must not pass for a measurement
+        assumed = (data[ASSUMED] == "dT") & (data["dT"] == ASSUMED_DT)
+        data = data.with_columns(dT=np.where(assumed, np.nan, data["dT"]))
     bad = np.concatenate([draft.bad for draft in drafts])
     return data.take(~bad) if bad.any() else data
 

@@ -75,8 +75,10 @@ class Consensus(Learner):
         return [self._mean(fits, data) for fits, data in zip(by_set, sets, strict=True)]
 
     def _mean(self, fits: Sequence[Fit], data: Dataset) -> Fit:
-        with np.errstate(invalid="ignore"):
-            unseen = reduce(mul, (fit.unseen for fit in fits)) ** (1 / len(fits))
+        def unseen() -> np.ndarray:
+            with np.errstate(invalid="ignore"):
+                return reduce(mul, (fit.unseen() for fit in fits)) ** (1 / len(fits))
+
         details = {"members": [member.name for member in self.members]}
         return Fit(
             self.model(geometric_mean([f.model for f in fits]), data, details=details), unseen

@@ -23,15 +23,15 @@ SAMPLE = 5000
 WIDEST = 20.0  # in the logarithm; it keeps the bounds finite
 
 
-def training_ranges(model: Model, data: Dataset) -> tuple[Range, ...]:
+def training_ranges(model: Model, data: Dataset, predicted: np.ndarray) -> tuple[Range, ...]:
     """Of the conditions that the model reads, besides any ranges that it already has."""
     spans = {r.name: r.expression for r in model.ranges}
     spans |= {n: variable(n) for n in model.inputs if data.plain or n not in PROPERTIES}
     if not data.plain:
         groups = {name: getattr(State(), name) for name in FLUID_GROUPS}
         spans |= {n: e for n, e in groups.items() if set(reads(e)) <= set(model.inputs)}
-    data = with_dT_and_q(model, data, data[model.target])
-    found = row_values(list(spans.values()), data) if spans else []
+    data = with_dT_and_q(model, data, predicted)
+    found = row_values(list(spans.values()), data)
     return tuple(
         Range(name, expression, float(known.min()), float(known.max()))
         for (name, expression), column in zip(spans.items(), found, strict=True)
@@ -77,12 +77,13 @@ class Calibration:
 
     def inner_misses(self, fit: Fit, data: Dataset, seed: int) -> np.ndarray:
         """From a training set's own inner folds."""
-        rows = np.flatnonzero(~np.isnan(fit.unseen))
+        unseen = fit.unseen()
+        rows = np.flatnonzero(~np.isnan(unseen))
         rows = rows[sample(len(rows), SAMPLE, seed)]
-        data, unseen, folds = data.take(rows), fit.unseen[rows], inner_folds(data, seed)[rows]
+        data, unseen, folds = data.take(rows), unseen[rows], inner_folds(data, seed)[rows]
         found = [np.zeros(0)]
         for out in (folds == fold for fold in np.unique(folds)):
-            ranges = training_ranges(fit.model, data.take(~out))
+            ranges = training_ranges(fit.model, data.take(~out), unseen[~out])
             inner = replace(fit, model=replace(fit.model, ranges=ranges))
             found.append(self.misses(inner, data.take(out), unseen[out]))
         return np.concatenate(found)

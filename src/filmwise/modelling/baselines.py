@@ -2,7 +2,7 @@
 
 import warnings
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from filmwise.modelling.prediction import values
 from filmwise.modelling.terms import Term, input_gaps, scale_of
 
 MOST_GP_ROWS = 1000
+Unseen = Callable[[], np.ndarray]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,7 @@ class BestPublished(Learner):
         picks = (losses @ (folds[:, None] != np.arange(folds.max() + 1))).argmin(axis=0)
         best = self.members[losses.sum(axis=1).argmin()].finished
         model = replace(best, name=self.name, kind=self.kind, details={"members": [best.name]})
-        return Fit(replace(model, ranges=()), predicted[picks[folds], np.arange(len(data))])
+        return Fit(replace(model, ranges=()), lambda: predicted[picks[folds], np.arange(len(data))])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,17 +61,19 @@ class Regressor(Learner):
 
     def _fit(self, data: Dataset) -> Fit:
         target = self.options.target
-        features = Features.of(self.inputs, data)
+        features = Features.of(self.inputs, data, target)
         response = Response.of(scale_of(target, data), data, target)
         folds, weights = inner_folds(data, self.options.seed), row_weights(data, self.options)
         table, unseen = self.regress(features.values, response.values, weights, folds)
         expression = response.expression(learned(table, features.expressions))
-        return Fit(self.model(expression, data, ranges=features.ranges), response.undo(unseen))
+        return Fit(
+            self.model(expression, data, ranges=features.ranges), lambda: response.undo(unseen())
+        )
 
     @abstractmethod
     def regress(
         self, z: np.ndarray, y: np.ndarray, weights: np.ndarray, folds: np.ndarray
-    ) -> tuple[Table, np.ndarray]:
+    ) -> tuple[Table, Unseen]:
         """The fitted function, and each row's value from a fit without its fold."""
 
 
@@ -78,17 +81,20 @@ class Regressor(Learner):
 class Boosting(Regressor):
     def regress(
         self, z: np.ndarray, y: np.ndarray, weights: np.ndarray, folds: np.ndarray
-    ) -> tuple[Table, np.ndarray]:
-        unseen = np.empty(len(y))
-        for fold in np.unique(folds):
-            out = folds == fold
-            unseen[out] = self.booster(z[~out], y[~out], weights[~out]).predict(z[out])
+    ) -> tuple[Table, Unseen]:
+        def unseen() -> np.ndarray:
+            found = np.empty(len(y))
+            for out in (folds == fold for fold in np.unique(folds)):
+                found[out] = self.booster(z[~out], y[~out], weights[~out]).predict(z[out])
+            return found
+
         return forest_of(self.booster(z, y, weights)), unseen
 
     def booster(self, z: np.ndarray, y: np.ndarray, weights: np.ndarray) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
         return HistGradientBoostingRegressor(
+            max_iter=300 if len(y) > 5000 else 100,
             min_samples_leaf=int(np.clip(len(y) // 15, 1, 20)),
             early_stopping=False,  # it would validate on shuffled rows
             random_state=self.options.seed,
@@ -119,7 +125,7 @@ class GaussianProcess(Regressor):
 
     def regress(
         self, z: np.ndarray, y: np.ndarray, weights: np.ndarray, folds: np.ndarray
-    ) -> tuple[Table, np.ndarray]:
+    ) -> tuple[Table, Unseen]:
         from sklearn.gaussian_process import GaussianProcessRegressor
         from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
@@ -133,4 +139,4 @@ class GaussianProcess(Regressor):
             out = folds == fold
             unseen[out] -= np.linalg.solve(precision[np.ix_(out, out)], heights[out])
         lengths = np.atleast_1d(signal.k2.length_scale)
-        return Kernel(z, lengths, signal.k1.constant_value * heights), unseen
+        return Kernel(z, lengths, signal.k1.constant_value * heights), lambda: unseen

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -63,13 +64,13 @@ def offered(data: Dataset, target: str) -> list[str]:
     """The catalogue's entries for which some row has the geometry and the inputs."""
     if data.plain:
         return []
-    s, found = State(), []
-    for name, entry in CATALOGUE.items():
-        needed = {*entry.inputs} - {"dT", "q"}
-        if entry.target == target and all(column in data for column in needed):
-            if fits_geometry(entry.geometry.holds(s), data).any():
-                found.append(name)
-    return found
+    return [
+        name
+        for name, entry in CATALOGUE.items()
+        if entry.target == target
+        and all(column in data for column in {*entry.inputs} - {"dT", "q"})
+        and fits_geometry(entry.geometry.holds(State()), data).any()
+    ]
 
 
 def usual_members(data: Dataset, target: str) -> list[str]:
@@ -77,9 +78,10 @@ def usual_members(data: Dataset, target: str) -> list[str]:
     rows = {
         name: np.count_nonzero(fits_geometry(CATALOGUE[name].geometry.holds(State()), data))
         for name in offered(data, target)
-        if CATALOGUE[name].verified != "C" and not CATALOGUE[name].is_form
+        if not CATALOGUE[name].is_form
     }
     widest = [name for name, count in rows.items() if count == max(rows.values())]
+    widest = [name for name in widest if CATALOGUE[name].verified != "C"] or widest
     usual = [name for name in USUAL_MEMBERS.get(target, ()) if name in widest]
     latest = sorted(widest, key=lambda name: -(CATALOGUE[name].reference.year or 0))
     return usual if len(usual) > 1 else list(dict.fromkeys(usual + latest))[:MOST_MEMBERS]
@@ -155,18 +157,16 @@ class Chooser:
 
     def _refit(self, name: str) -> Refit | Formula:
         entry = CATALOGUE[name]
-        refit = Refit(
-            name=REFIT + name,
-            kind="refit",
-            options=self.options,
-            geometry=entry.geometry.holds(State()),
-            built_on=(name,),
-            expression=entry.expression,
-            order=tuple(entry.constants),
-        )
-        if not entry.is_form:
-            return refit
-        return Formula(**vars(refit) | {"name": name, "kind": "formula", "start": entry.start})
+        facts: dict[str, Any] = {
+            "options": self.options,
+            "geometry": entry.geometry.holds(State()),
+            "built_on": (name,),
+            "expression": entry.expression,
+            "order": tuple(entry.constants),
+        }
+        if entry.is_form:
+            return Formula(name=name, kind="formula", start=entry.start, **facts)
+        return Refit(name=REFIT + name, kind="refit", **facts)
 
     def _equation(self, text: str) -> Formula:
         options = self.options
@@ -200,15 +200,18 @@ class Chooser:
         if name in ("gbm", "gp"):
             regressor = Boosting if name == "gbm" else GaussianProcess
             return regressor(name=name, kind="baseline", options=options, inputs=inputs)
-        network = Network(name=name, kind="network", options=options, inputs=inputs)
-        if name == "ann":
+        anchored = name == "anchored"
+        network = Network(
+            name=name, kind="network", options=options, inputs=inputs, anchored=anchored
+        )
+        if not anchored or not (options.anchors or self._usual):
             return network
-        anchor = self._consensus(options.anchors or self._usual or ["power_law"])
+        anchor = self._consensus(options.anchors or self._usual)
         return replace(network, anchor=anchor, geometry=anchor.geometry, built_on=anchor.built_on)
 
     def _consensus(self, choices: Sequence[Choice]) -> Consensus:
         if not choices:
-            raise FilmwiseError("No verified correlation applies to these data: give --anchor.")
+            raise FilmwiseError("No correlation applies to these data: give --anchor.")
         names = [resolved(choice) for choice in choices]
         if circular := {"consensus", "anchored", "ann", "gbm", "gp"}.intersection(names):
             raise FilmwiseError(

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from filmwise.data.dataset import Dataset
+from filmwise.data.dataset import ASSUMED_DT, Dataset
 from filmwise.graph import (
     Expr,
     Program,
@@ -20,7 +20,6 @@ from filmwise.graph import (
 )
 from filmwise.state import Given, balanced, close_balance
 
-ASSUMED_DT = 3.0  # K, where a row has neither dT nor q
 POSITIVE_TARGETS = ("h", "dpdz")
 
 _nodes, _weights = np.polynomial.legendre.leggauss(64)

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import add, mul
 
 import numpy as np
 
 from filmwise.data.dataset import Dataset
 from filmwise.graph import Expr, exp, log, named, number
 from filmwise.modelling.evaluation import predictions
+from filmwise.modelling.learner import Options, row_weights
 from filmwise.modelling.model import Range
-from filmwise.modelling.terms import Term, input_values
+from filmwise.modelling.terms import Term, input_values, scale_of
 
 # Of a logarithm. It keeps noise in a nearly constant input from passing for a trend.
 LEAST_SPREAD = 0.05
+CLEARLY = 0.99
 
 
 @dataclass(frozen=True)
@@ -22,13 +26,14 @@ class Features:
     ranges: tuple[Range, ...]
 
     @classmethod
-    def of(cls, inputs: Sequence[Term], data: Dataset) -> "Features":
-        """Standardised, and logarithms where an input is a group or spans a wide ratio."""
+    def of(cls, inputs: Sequence[Term], data: Dataset, target: str) -> "Features":
+        found = input_values(inputs, data)
+        logarithmic = _logarithmic(inputs, found, data[target])
         expressions, columns, ranges = [], [], []
-        for item, column in zip(inputs, input_values(inputs, data), strict=True):
+        for item, column, logged in zip(inputs, found, logarithmic, strict=True):
             value, low, high = item.expression, float(column.min()), float(column.max())
             ranges.append(Range(item.name, value, low, high))
-            if item.positive and (item.role.startswith("group") or _evener_in_logs(column)):
+            if logged:
                 value, column = log(value), np.log(column)
                 spread = max(column.std(), LEAST_SPREAD)
             else:
@@ -39,19 +44,32 @@ class Features:
         return cls(tuple(expressions), np.column_stack(columns), tuple(ranges))
 
 
-def _evener_in_logs(column: np.ndarray) -> bool:
-    def skew(values: np.ndarray) -> float:
-        return abs(np.mean((values - values.mean()) ** 3)) / values.std() ** 3
+def _logarithmic(inputs: Sequence[Term], columns: np.ndarray, measured: np.ndarray) -> list[bool]:
+    """A positive input enters by its logarithm, unless the target is clearly simpler without.
 
-    return bool(np.ptp(column) > 0 and skew(np.log(column)) < skew(column) + SKEW)
+    The judge is how well a sum of parabolas, one for each input, follows the target.
+    """
+    y = np.log(measured) if (measured > 0).all() else measured
 
+    def misfit(choice: list[bool]) -> float:
+        z = np.array(
+            [np.log(c) if logged else c for c, logged in zip(columns, choice, strict=True)]
+        )
+        z = (z - z.mean(axis=1, keepdims=True)) / (z.std(axis=1, keepdims=True) + 1e-300)
+        design = np.column_stack([np.ones(len(y)), *z, *z**2])
+        return float(np.std(y - design @ np.linalg.lstsq(design, y)[0]))
 
-SKEW = 0.75
+    choice = [item.positive for item in inputs]
+    for i, item in enumerate(inputs):
+        if item.positive and not item.role.startswith("group") and len(y) > 10 * len(inputs):
+            plain = [*choice[:i], False, *choice[i + 1 :]]
+            choice[i] = misfit(plain) > CLEARLY * misfit(choice)
+    return choice
 
 
 @dataclass(frozen=True)
 class Response:
-    """The target's departure from `base`: its log ratio, or its difference if it can be negative."""
+    """The target's departure from `base`: a log ratio, or a difference if it can be negative."""
 
     base: Expr
     base_values: np.ndarray
@@ -81,3 +99,16 @@ class Response:
         return (
             self.base_values * np.exp(departure) if self.relative else self.base_values + departure
         )
+
+
+def power_law(features: Features, data: Dataset, options: Options) -> Expr:
+    """A plane through the features, so a power law in those that are logarithms.
+
+    A slight ridge keeps it tame where there are hardly more rows than inputs.
+    """
+    response = Response.of(scale_of(options.target, data), data, options.target)
+    z, weights = features.values, row_weights(data, options, power=2)
+    weighted = z.T * weights
+    slopes = np.linalg.solve(weighted @ z + np.eye(z.shape[1]), weighted @ response.values)
+    plane = reduce(add, map(mul, slopes, features.expressions))
+    return named("power_law", response.expression(plane))

@@ -1,8 +1,9 @@
 """What every kind of model offers to a ranking: settings in, fitted models out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -31,8 +32,9 @@ class Options:
 @dataclass(frozen=True)
 class Fit:
     model: Model
-    # For training rows, what the model would give had it not seen their inner fold; else NaN.
-    unseen: np.ndarray
+    # For each training row, what the model would give had it not seen the row's inner fold.
+    # It is worked out only when asked for, and may be NaN on all but a sample.
+    unseen: Callable[[], np.ndarray]
     doubt: Expr | None = None  # an ensemble's standard deviation, in the log of a positive target
 
 
@@ -90,7 +92,7 @@ class Finished(Learner):
         return gaps_of(self.finished, data)
 
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
-        return [Fit(self.finished, values(self.finished, data)) for data in sets]
+        return [Fit(self.finished, partial(values, self.finished, data)) for data in sets]
 
 
 def gaps_of(model: Model, data: Dataset) -> np.ndarray:
@@ -114,6 +116,17 @@ def row_weights(data: Dataset, options: Options, power: int = 1) -> np.ndarray:
         groups = labelled(data, "source" if "source" in data else data.grouped_by)[1]
         weights /= np.bincount(groups, weights)[groups]
     return weights / weights.mean()
+
+
+def most_cautious(losses: np.ndarray, folds: np.ndarray) -> int:
+    """The last trial within one standard error of the best, from losses (trials, unseen rows).
+
+    With a handful of groups, the best trial alone is mostly chance.
+    """
+    by_fold = losses @ (folds[:, None] == np.arange(folds.max() + 1))
+    excess = by_fold - by_fold[by_fold.sum(axis=1).argmin()]
+    error = excess.std(axis=1, ddof=1) * np.sqrt(excess.shape[1])
+    return int(np.flatnonzero(~(excess.sum(axis=1) > error))[-1])
 
 
 def sample(rows: int, most: int, seed: int) -> np.ndarray:

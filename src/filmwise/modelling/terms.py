@@ -139,5 +139,5 @@ def input_values(inputs: Sequence[Term], data: Dataset) -> np.ndarray:
 def input_gaps(inputs: Sequence[Term], data: Dataset) -> np.ndarray:
     found = input_values(inputs, data)
     lowest = np.array([0 if t.positive else -np.inf for t in inputs])[:, None]
-    missing = ~((found > lowest) & (found < np.inf)).all(axis=0)
+    missing = np.count_nonzero((found > lowest) & (found < np.inf), axis=0) < len(inputs)
     return explain_gaps(missing, reduce(add, (t.expression for t in inputs)), data, "")

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from filmwise.correlations import CATALOGUE
-from filmwise.data.dataset import Dataset
+from filmwise.data.dataset import ASSUMED_DT, Dataset
 from filmwise.data.folds import ROWS, group_count, inner_grouping
 from filmwise.modelling.anchors import USUAL_MEMBERS
-from filmwise.modelling.evaluation import ASSUMED_DT, lacks_dT_and_q
+from filmwise.modelling.evaluation import lacks_dT_and_q
 from filmwise.selection.ranking import Ranking, Result
 
 FEW_GROUPS = 8
 FAR = 2.0
+ALMOST = 1.05  # times the mean deviation
 NOTICEABLE = 0.5  # points of mean deviation
 _SIMPLICITY = {"published": 0, "consensus": 1, "refit": 2, "formula": 2, "network": 3}
 
@@ -26,19 +27,26 @@ def _complexity(result: Result) -> int:
 def recommend(ranking: Ranking) -> tuple[Result, str]:
     """The simplest model that cannot be told from the best.
 
-    Only the best of each kind is considered: a worse one may tie just by being erratic.
+    Only the best of each kind is considered: a worse one may tie just by being erratic. Of
+    correlations that are almost equal, it is the one whose published range covers most rows.
     """
     best, leaders = ranking.results[0], dict[int, Result]()
     for result in ranking.results:
         leaders.setdefault(_complexity(result), result)
-    choice = min((r for r in leaders.values() if r.tied), key=_complexity)
+    leader = min((r for r in leaders.values() if r.tied), key=_complexity)
+    limit = ALMOST * leader.scores.mean_deviation
+    peers = (r for r in ranking.results if r.tied and _complexity(r) == _complexity(leader))
+    choice = leader
+    if leader.model.kind == "published":
+        close = (r for r in peers if r.scores.mean_deviation <= limit)
+        choice = max(close, key=lambda r: 0 if r.in_range is None else r.in_range.sum())
     text = f"Use {choice.name}: its mean deviation is {choice.scores.mean_deviation:.1f} %"
     if choice.fitted_deviation is not None:
         text += f" with {held_out_words(ranking.hold_out)}"
     if len(ranking.results) == 1:
         return choice, f"{text}. No other model was ranked."
     if choice is best:
-        return choice, f"{text}, the lowest, and no simpler kind of model comes close."
+        return choice, f"{text}, the lowest. No simpler model is tied with it."
     return choice, (
         f"{text}. It is the simplest model that these data cannot tell from the best, "
         f"{best.name} ({best.scores.mean_deviation:.1f} %)."
@@ -64,7 +72,7 @@ def caveats(ranking: Ranking, choice: Result) -> Iterator[str]:
         )
     if choice.in_range is not None and not choice.in_range.all():
         kind = "published" if choice.model.kind == "published" else "training"
-        yield f"{np.mean(~choice.in_range):.0%} of the rows lie outside {choice.name}'s {kind} range."
+        yield f"{np.sum(~choice.in_range):,} rows lie outside the {kind} range of {choice.name}."
     for name in choice.model.built_on:
         if name in CATALOGUE and CATALOGUE[name].caution:
             yield f"{name}: {CATALOGUE[name].caution}"

@@ -11,6 +11,7 @@ from filmwise.modelling.learner import Learner
 from filmwise.modelling.prediction import fits_geometry
 from filmwise.selection.ranking import Apart
 
+LEAST_KEPT = 0.8
 OTHER_TUBE = "meant for another kind of tube"
 
 
@@ -20,7 +21,7 @@ def common_rows(
     """The rows to rank on, the learners that cover them, those that do not, and notes.
 
     All rows are kept if half of the models cover them. Otherwise the choice is the set of rows
-    that gives the most predictions.
+    that gives the most predictions, short of dropping many that some correlation covers.
     """
     covered = [_gaps(learner, data) == "" for learner in learners]
     usable = [mask for mask in covered if mask.any()]
@@ -33,10 +34,12 @@ def common_rows(
 
     rows = np.ones(len(data), dtype=bool)
     if 2 * models_covering(rows) < len(usable):
-        distinct = {mask.tobytes(): mask for mask in usable}.values()
-        rows = max(distinct, key=lambda mask: mask.sum() * models_covering(mask))
+        published = [m for m, each in zip(covered, learners, strict=True) if each.built_on]
+        most = max(mask.sum() for mask in published or usable)
+        wide = {mask.tobytes(): mask for mask in usable if mask.sum() >= LEAST_KEPT * most}
+        rows = max(wide.values(), key=lambda mask: mask.sum() * models_covering(mask))
     kept = data if rows.all() else data.take(rows)
-    ranked, apart, notes = [], [], []
+    ranked, apart, notes = [], [], list[str]()
     for learner, mask in zip(learners, covered, strict=True):
         if mask[rows].all():
             ranked.append(learner.on(kept))

@@ -7,18 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from filmwise.correlations import CATALOGUE
 from filmwise.data.dataset import Dataset
 from filmwise.data.folds import ROWS, labelled, outer_folds
 from filmwise.errors import FilmwiseError
 from filmwise.modelling.learner import Finished, Learner, explain_gaps
-from filmwise.modelling.model import Model
 from filmwise.modelling.networks.learners import Network
 from filmwise.selection import advice, validation
 from filmwise.selection.breakdowns import breakdowns
 from filmwise.selection.coverage import common_rows, describe
-from filmwise.selection.metrics import deviations, margin, mean_deviation, scores, tied
-from filmwise.selection.ranking import Apart, Ranking, Result
+from filmwise.selection.metrics import tied
+from filmwise.selection.ranking import Apart, Ranking
+from filmwise.selection.scoring import scored
 from filmwise.selection.tuning import Journal, tuned
 from filmwise.selection.validation import Validation
 from filmwise.selection.workers import Workers
@@ -91,9 +90,10 @@ def rank(data: Dataset, learners: Sequence[Learner], plan: Plan) -> Ranking:
             gaps = explain_gaps(missing, outcome.model.expression, data, target)
             apart.append(Apart(learner.name, learner.kind, f"held out, {describe(gaps, data)}"))
         else:
-            results.append(_result(learner, outcome, data, groups, plan))
+            results.append(scored(learner, outcome, data, groups))
     if not results:
         raise FilmwiseError(f"No model can be ranked. {apart[-1].model}: {apart[-1].reason}.")
+    results.sort(key=lambda result: result.name, reverse=True)  # of equals, the latest comes first
     results.sort(key=lambda result: result.scores.mean_deviation)
     best = np.abs(results[0].deviation)
     results = [replace(r, tied=tied(np.abs(r.deviation), best, groups)) for r in results]
@@ -105,79 +105,3 @@ def rank(data: Dataset, learners: Sequence[Learner], plan: Plan) -> Ranking:
     return replace(
         ranking, recommended=recommended.name, recommendation=recommendation, caveats=caveats
     )
-
-
-def _result(
-    learner: Learner, outcome: Validation, data: Dataset, groups: np.ndarray, plan: Plan
-) -> Result:
-    measured, held = data[learner.options.target], outcome.held_out
-    deviation = deviations(held.predicted, measured)
-    found, reach = scores(deviation), margin(np.abs(deviation), groups)
-    mean = found.mean_deviation
-
-    def score(predicted: np.ndarray | None) -> float | None:
-        return None if predicted is None else mean_deviation(predicted, measured)
-
-    at_1, at_10 = (None, None) if held.at_other_dT is None else map(score, held.at_other_dT)
-    finished = isinstance(learner, Finished)
-    return Result(
-        model=outcome.model if finished else documented(outcome, data, plan),
-        predicted=held.predicted,
-        deviation=deviation,
-        scores=found,
-        interval=None if reach is None else (max(mean - reach, 0.0), mean + reach),
-        tied=True,
-        in_range=held.inside,
-        band=held.band,
-        fitted_deviation=score(outcome.fitted),
-        shuffled_deviation=score(outcome.shuffled),
-        interval_coverage=_coverage(held.band, measured),
-        dT_span=None if at_1 is None or at_10 is None else (at_1, at_10),
-        marks=_marks(outcome.model, data, finished),
-    )
-
-
-def _coverage(band: np.ndarray | None, measured: np.ndarray) -> float | None:
-    if band is None:
-        return None
-    return float(100 * np.mean((band[0] <= measured) & (measured <= band[1])))
-
-
-def _marks(model: Model, data: Dataset, finished: bool) -> tuple[str, ...]:
-    present = set() if data.plain or "source" not in data else set(data["source"])
-    shaped = {n for p in data.provenance if present.intersection(p.sources) for n in p.flatters}
-    trained_on = set(model.details.get("data", {}).get("names", ())) if finished else set()
-    trained_here = finished and model.details.get("data", {}).get("fingerprint")
-    flattered = (
-        shaped.intersection(model.built_on)
-        or trained_on.intersection(p.name for p in data.provenance if p.name != "DataFrame")
-        or (trained_here and trained_here == data.fingerprint())
-    )
-    unverified = any(CATALOGUE[n].verified == "C" for n in model.built_on if n in CATALOGUE)
-    return ("flattered",) * bool(flattered) + ("unverified",) * unverified
-
-
-def documented(outcome: Validation, data: Dataset, plan: Plan) -> Model:
-    """A fitted model with the record of how it came about."""
-    model, held = outcome.model, outcome.held_out
-    measured = data[model.target]
-    fitted = held.predicted if outcome.fitted is None else outcome.fitted
-    record = {
-        "score": {
-            "mean_deviation": mean_deviation(held.predicted, measured),
-            "hold_out": data.grouped_by,
-            "fitted_deviation": mean_deviation(fitted, measured),
-            "interval_coverage": _coverage(held.band, measured),
-            "points": len(data),
-        },
-        "data": {
-            "names": [p.name for p in data.provenance],
-            "points": len(data),
-            "fingerprint": data.fingerprint(),
-            "fluids": list(data.property_sources),
-            "citations": [p.citation for p in data.provenance if p.citation],
-        },
-        "properties": dict(data.property_sources),
-        "seed": plan.seed,
-    }
-    return replace(model, details={**model.details, **record})

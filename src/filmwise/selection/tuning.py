@@ -88,7 +88,7 @@ def _suggested(trial: Any, network: Network, rows: int) -> Network:
 
 
 def _score(network: Network, data: Dataset) -> float:
-    score = mean_deviation(network.fit_each([data])[0].unseen, data[network.options.target])
+    score = mean_deviation(network.fit_each([data])[0].unseen(), data[network.options.target])
     return FAILED if score is None else float(np.minimum(score, FAILED))
 
 

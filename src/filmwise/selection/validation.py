@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from filmwise.modelling.model import Model
 from filmwise.modelling.prediction import in_range, interval, values
 
 SHUFFLED_FOLDS = 5
+ROWS_WORTH_A_TASK = 1000
 OTHER_DT = (1.0, 10.0)  # K
 
 
@@ -77,14 +77,14 @@ def tasks(
     learners: Sequence[Learner], data: Dataset, splits: Sequence[Split], level: float
 ) -> Iterator[Callable[[], list[Outcome]]]:
     """`learners` has one for each split. How the work is divided never depends on the workers."""
-    pairs = enumerate(zip(learners, splits, strict=True))
-    for _, group in groupby(pairs, lambda p: (id(p[1][0]), p[1][1].shuffled, _apart(*p, data))):
-        together = [pair for _, pair in group]
-        yield partial(_run, together[0][0], data, [split for _, split in together], level)
-
-
-def _apart(index: int, pair: tuple[Learner, Split], data: Dataset) -> int:
-    return 0 if pair[0].batched or len(data) < 1000 else index
+    start = 0
+    for end in range(1, len(splits) + 1):
+        learner, split = learners[start], splits[start]
+        same = end < len(splits) and learners[end] is learner
+        together = learner.batched or len(data) < ROWS_WORTH_A_TASK
+        if not (same and together and splits[end].shuffled == split.shuffled):
+            yield partial(_run, learner, data, list(splits[start:end]), level)
+            start = end
 
 
 def _run(learner: Learner, data: Dataset, splits: list[Split], level: float) -> list[Outcome]:
@@ -99,9 +99,11 @@ def _run(learner: Learner, data: Dataset, splits: list[Split], level: float) -> 
         if split.shuffled:
             outcomes.append(Forecast(values(fit.model, held)))
             continue
-        model = replace(fit.model, ranges=training_ranges(fit.model, training))
+        ranges = training_ranges(fit.model, training, values(fit.model, training))
+        model = replace(fit.model, ranges=ranges)
         if not len(held):
-            outcomes.append(replace(fit, model=learner.explained(model, data)))
+            # `unseen` would send the training rows back from a worker, and is not needed again.
+            outcomes.append(Fit(learner.explained(model, data), partial(np.zeros, 0), fit.doubt))
             continue
         fit, own = replace(fit, model=model), Calibration(level, is_relative(model, training))
         found = forecast(

@@ -74,7 +74,11 @@ class ConstantFitter(Learner):
     def undetermined(self, objective: Objective, values: np.ndarray) -> dict[str, str]:
         """Of a factor and an exponent that do the same work, the factor is kept."""
         order = np.argsort(exponents_among(self.free, self.expression), kind="stable")
-        return undetermined(objective.residuals(values, True)[1:], self.free, list(order))
+        slopes = objective.residuals(values, True)[1:]
+        return undetermined(slopes, self.free, list(order), self.least_slopes(objective))
+
+    def least_slopes(self, objective: Objective) -> np.ndarray:
+        return np.zeros(len(self.free))
 
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
         return [self._fit(data) for data in sets]
@@ -93,13 +97,20 @@ class ConstantFitter(Learner):
                 f"{self.name} has no value on some rows for any constants tried. Check the "
                 "equation, or give --start values."
             )
-        unseen = np.full(len(data), np.nan)
-        unseen[rows] = self._unseen(few, outcome)
+
+        def unseen() -> np.ndarray:
+            found = np.full(len(data), np.nan)
+            found[rows] = self._unseen(few, outcome)
+            return found
+
         return Fit(self._model(data, outcome), unseen)
 
     def _on_all_rows(self, objective: Objective, outcome: Outcome) -> Outcome:
         values = outcome.solution.values
-        held = outcome.held and self.undetermined(objective, values)  # a sample may miss a regime
+        still = self.undetermined(objective, values) if outcome.held else {}
+        held = {
+            n: why for n, why in outcome.held.items() if n in still
+        }  # a sample can miss a regime
         limits = outcome.limits.varying(np.array([name not in held for name in self.free]))
         return Outcome(self.polished(objective, values, limits), limits, held, outcome.details)
 
@@ -130,7 +141,7 @@ class ConstantFitter(Learner):
             low, high = self.options.bounds.get(name, (np.nan, np.nan))
             at_bound = any(isclose(value, end, rel_tol=1e-4, abs_tol=1e-8) for end in (low, high))
             note = outcome.held.get(name) or self.why_fixed(constant) or "at its bound" * at_bound
-            estimates[name] = Estimate(value, constant.value, note=note)  # type: ignore[arg-type]
+            estimates[name] = Estimate(value, constant.value, note=note)
         notes = self.notes
         if not outcome.solution.converged:
             notes += ("The fit did not converge: give --start values, or simplify the equation.",)
@@ -166,9 +177,10 @@ class ConstantFitter(Learner):
             else:
                 shift = found.shift[i] if "pull" in model.details else 0.0
                 low, high = old.value + min(shift - reach, 0), old.value + max(shift + reach, 0)
-                estimates[name] = replace(
-                    old, stderr=float(stderr[i]), low=float(low), high=float(high)
-                )
+                vague = "pull" in model.details and stderr[i] > max(abs(old.value), 1)
+                note = "the data hardly constrain it; the pull keeps it sane" if vague else ""
+                ends = {"low": float(low), "high": float(high)}
+                estimates[name] = replace(old, stderr=float(stderr[i]), note=note, **ends)
         pairs = [
             [names[i], names[j], float(correlation[i, j])]
             for i, j in combinations(np.flatnonzero(~found.lonely), 2)

@@ -22,6 +22,8 @@ from filmwise.modelling.prediction import row_values
 from filmwise.modelling.terms import Term, input_gaps, input_values, inputs_for, scale_of
 
 RESTARTS = 8
+# A constant is lost in any scatter if doubling it does no more than move one row by this much.
+FAINT = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +34,16 @@ class Refit(ConstantFitter):
         missing = np.isnan(predictions(self.expression, data, self.options.target))
         return explain_gaps(missing, self.expression, data, self.options.target)
 
+    def least_slopes(self, objective: Objective) -> np.ndarray:
+        return FAINT * objective.size / self._published()[1]
+
+    def _published(self) -> tuple[np.ndarray, np.ndarray]:
+        """The values, and their sizes."""
+        values = np.array([self.constants[name].value for name in self.free], dtype=float)
+        return values, np.where(values == 0, 1.0, np.abs(values))
+
     def search(self, objective: Objective, limits: Limits) -> Outcome:
-        centre = np.array([self.constants[name].value for name in self.free], dtype=float)
-        scale = np.where(centre == 0, 1.0, np.abs(centre))
+        centre, scale = self._published()
         held = self.undetermined(objective, centre)
         vary = np.array([name not in held for name in self.free], dtype=bool)
         strength = float(len(objective.data))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from filmwise.modelling.fitting.objective import SMOOTHING
+from filmwise.modelling.learner import most_cautious
 
 # Per row. At 1, doubling a constant costs as much as a deviation of 50 % on every row.
 STRENGTHS = np.concatenate([[1e-9, 1e-7], 10 ** np.arange(-5, 2.1, 0.5)])
@@ -12,22 +13,31 @@ REWEIGHTINGS = 5
 INDEPENDENT = 1e-9  # a smaller share of a derivative, once others are taken out, is rounding
 
 
-def undetermined(slopes: np.ndarray, names: Sequence[str], order: Sequence[int]) -> dict[str, str]:
-    """Constants that the rows cannot determine, and why. Those early in `order` are preferred."""
+def undetermined(
+    slopes: np.ndarray, names: Sequence[str], order: Sequence[int], least: np.ndarray
+) -> dict[str, str]:
+    """Constants that the rows cannot determine, and why. Those early in `order` are preferred.
+
+    `least` is the size that each derivative must keep once the others are taken out of it.
+    """
     reasons: dict[str, str] = {}
     kept: list[int] = []
     norms = np.linalg.norm(slopes, axis=1)
     # The triangular factor has the same inner products, in a fraction of the size.
-    units = np.linalg.qr((slopes / np.where(norms > 0, norms, 1)[:, None]).T, mode="r")
+    units = np.asarray(np.linalg.qr((slopes / np.where(norms > 0, norms, 1)[:, None]).T, "r"))
     for i in order:
-        if not norms[i] > 0:
-            reasons[names[i]] = "no row depends on it, as when its regime is empty"
+        if not norms[i] > least[i]:
+            reasons[names[i]] = "the rows do not depend on it, as when its regime is empty"
             continue
         shares = np.linalg.lstsq(units[:, kept], units[:, i])[0] if kept else np.zeros(0)
-        if np.linalg.norm(units[:, i] - units[:, kept] @ shares) > INDEPENDENT:
+        own = np.linalg.norm(units[:, i] - units[:, kept] @ shares)
+        if own > INDEPENDENT and own * norms[i] > least[i]:
             kept.append(i)
         else:
-            twins = [names[k] for k, share in zip(kept, shares, strict=True) if abs(share) > 1e-6]
+            sizes = np.abs(shares)
+            twins = [
+                names[k] for k, size in zip(kept, sizes, strict=True) if size > sizes.max() / 10
+            ]
             reasons[names[i]] = f"these rows cannot tell it from {', '.join(twins)}"
     return reasons
 
@@ -73,10 +83,4 @@ def best_strength(
     steps = steps_without_folds(residuals, weights, folds, robust, stiffness, np.zeros(count))
     moved = residuals[0] + np.einsum("trc,cr->tr", steps[:, folds], residuals[1:])
     losses = weights * (np.abs(moved) if robust else moved**2)
-    by_fold = losses @ (folds[:, None] == np.arange(folds.max() + 1))
-    excess = by_fold - by_fold[by_fold.sum(axis=1).argmin()]
-    as_good = excess.sum(axis=1) <= TOLERANCE * excess.std(axis=1, ddof=1) * excess.shape[1] ** 0.5
-    return float(strengths[as_good][-1])
-
-
-TOLERANCE = 1.0
+    return float(strengths[most_cautious(losses, folds)])

@@ -33,7 +33,7 @@ def errors(
     force, curvature = weights * r, weights
     if robust:
         # The curvature is the density of residuals at zero, and few groups need a wide window.
-        window = max(SMOOTHING, WINDOW * np.median(np.abs(r)) * (freedom + 1) ** -0.2)
+        window = max(SMOOTHING, np.median(np.abs(r)) * (freedom + 1) ** -0.2)
         force = force / np.hypot(r, SMOOTHING)
         curvature = weights * window**2 / np.hypot(r, window) ** 3
     back = np.linalg.inv(np.linalg.qr(slopes * np.sqrt(curvature)[:, None], mode="r"))
@@ -63,6 +63,3 @@ def _with_leverage(
     alone = leverage > 1 - 1e-8
     along = np.einsum("gcd,gc->gd", directions, forces) / np.where(alone, np.inf, 1 - leverage)
     return np.einsum("gcd,gd->gc", directions, along), directions.transpose(0, 2, 1)[alone]
-
-
-WINDOW = 1.0

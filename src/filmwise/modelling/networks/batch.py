@@ -20,6 +20,7 @@ class Pupil:
     seen: np.ndarray  # a mask of the rows that it learns from
     decay: float
     seed: tuple[int, ...]
+    log_unit: float = 0.0  # one unit of y in the target's logarithm; 0 if y is no logarithm
 
 
 class Shape:
@@ -54,6 +55,14 @@ class Shape:
             if len(found) <= len(self.layers):
                 found[-1].tanh_()
         return found
+
+    def output(self, flat: torch.Tensor, z: torch.Tensor) -> torch.Tensor:
+        """The last of `signals`, by tanh(a) = 2 sigmoid(2 a) - 1, which is three times as fast."""
+        (weights, biases), *later = self.split(flat)
+        for next_weights, next_biases in later:
+            z = torch.baddbmm(2 * biases, z, 2 * weights).sigmoid_()
+            weights, biases = 2 * next_weights, next_biases - next_weights.sum(1, keepdim=True)
+        return (z * weights.mT).sum(2) + biases[:, 0]
 
     def ensemble(self, flat: torch.Tensor) -> Ensemble:
         weights, biases = zip(*self.split(flat.double()), strict=True)

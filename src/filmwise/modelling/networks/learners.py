@@ -11,7 +11,7 @@ from filmwise.data.folds import inner_folds
 from filmwise.graph import Expr, learned, named
 from filmwise.graph.tables import Disagreement
 from filmwise.modelling.anchors import Consensus, first_gaps
-from filmwise.modelling.features import Features, Response
+from filmwise.modelling.features import Features, Response, power_law
 from filmwise.modelling.learner import Fit, Learner, row_weights
 from filmwise.modelling.model import Model
 from filmwise.modelling.networks import diagnosis, fading
@@ -22,7 +22,8 @@ from filmwise.modelling.terms import Term, input_gaps, scale_of
 @dataclass(frozen=True, kw_only=True)
 class Network(Learner):
     inputs: tuple[Term, ...]
-    anchor: Consensus | None = None
+    anchored: bool = False
+    anchor: Consensus | None = None  # if anchored and there is none, a power law stands in
     hidden: tuple[int, ...] | None = None  # None: to suit the number of rows
     decay: float | None = None
 
@@ -33,37 +34,40 @@ class Network(Learner):
         return own if self.anchor is None else first_gaps([own, self.anchor.gaps(data)])
 
     def hidden_for(self, rows: int) -> tuple[int, ...]:
-        usual = (64, 64) if rows > FEW_ROWS else (12,) if rows > 150 else (6,)
+        usual = (48, 48, 48) if rows > FEW_ROWS else (12,) if rows > 150 else (6,)
         return self.hidden or usual
 
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
         target = self.options.target
-        if self.anchor is None:
-            responses = [Response.of(scale_of(target, data), data, target) for data in sets]
-        else:
-            anchors = [fit.model.expression for fit in self.anchor.fit_each(sets)]
-            responses = [
-                Response.of(anchor, data, target, centred=False)
-                for anchor, data in zip(anchors, sets, strict=True)
+        features = [Features.of(self.inputs, data, target) for data in sets]
+        if self.anchor:
+            bases = [fit.model.expression for fit in self.anchor.fit_each(sets)]
+        elif self.anchored:
+            bases = [
+                power_law(f, data, self.options) for f, data in zip(features, sets, strict=True)
             ]
-        features = [Features.of(self.inputs, data) for data in sets]
+        else:
+            bases = [scale_of(target, data) for data in sets]
+        responses = [
+            Response.of(base, data, target, centred=not self.anchored)
+            for base, data in zip(bases, sets, strict=True)
+        ]
         lessons = list(map(self._lesson, sets, features, responses))
         return list(map(self._fit, sets, features, responses, train(lessons, self.options.seed)))
 
     def _lesson(self, data: Dataset, features: Features, response: Response) -> Lesson:
         z, seed = features.values, self.options.seed
         folds = inner_folds(data, seed)
-        reach = fading.weight_without_fold(z, folds, seed) if self.anchor else np.ones(len(z))
+        reach = fading.weight_without_fold(z, folds, seed) if self.anchored else np.ones(len(z))
         weights = row_weights(data, self.options, power=1 if len(z) > FEW_ROWS else 2)
-        return Lesson(
-            z, response.values, weights, folds, reach, self.hidden_for(len(z)), self.decay
-        )
+        log_unit, hidden = response.spread * response.relative, self.hidden_for(len(z))
+        return Lesson(z, response.values, weights, folds, reach, log_unit, hidden, self.decay)
 
     def _fit(self, data: Dataset, features: Features, response: Response, trained: Trained) -> Fit:
         ensemble, z = trained.ensemble, features.expressions
         output: Expr = named("network", learned(ensemble, z))
         doubt = response.spread * learned(Disagreement(ensemble.weights, ensemble.biases), z)
-        if self.anchor:
+        if self.anchored:
             fade = fading.weight(features.values, z, self.options.seed)
             output, doubt = fade * output, fade * doubt
         details = {
@@ -74,12 +78,13 @@ class Network(Learner):
                 "weight_decay": trained.decay,
             }
         }
-        anchored = {"members": [m.name for m in self.anchor.members]} if self.anchor else {}
+        members = [m.name for m in self.anchor.members] if self.anchor else ["a power law"]
+        anchored = {"members": members} if self.anchored else {}
         model = self.model(
             response.expression(output), data, ranges=features.ranges, details=details | anchored
         )
         in_same_units = response.relative == (data[model.target] > 0).all()
-        return Fit(model, response.undo(trained.unseen), doubt if in_same_units else None)
+        return Fit(model, lambda: response.undo(trained.unseen), doubt if in_same_units else None)
 
     def explained(self, model: Model, data: Dataset) -> Model:
         names, seed = model.details["network"]["inputs"], self.options.seed

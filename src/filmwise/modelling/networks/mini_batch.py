@@ -1,4 +1,4 @@
-"""Adam on mini-batches, for many rows. Each network stops where its unseen rows do best."""
+"""Adam on mini-batches, for many rows. Each network is watched on rows that it does not see."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,10 @@ from filmwise.modelling.networks.batch import Pupil, Shape, padded
 
 ROUNDS = 20
 BATCH = 128
-RATE = 0.02
-WATCHED = 2000  # unseen rows that each network is checked on
-SMOOTHING = 0.03  # of the absolute miss, in standard deviations of the target
+RATE = 0.015
+WATCHED = 1000  # unseen rows that each network is checked on
+SMOOTHING = 0.15  # of the absolute miss, in standard deviations of the target
+OVERFITTED = 1.08  # an earlier state is kept only if the last is clearly worse: groups are noisy
 
 
 def train(pupils: Sequence[Pupil], shape: Shape, steps: int, team: int) -> torch.Tensor:
@@ -21,13 +22,17 @@ def train(pupils: Sequence[Pupil], shape: Shape, steps: int, team: int) -> torch
     flat.requires_grad_()
     optimiser = torch.optim.Adam([flat], betas=(0.9, 0.99))
     decay = torch.tensor([[p.decay] for p in pupils])
+    log_unit = torch.tensor([[max(p.log_unit, 1e-3)] for p in pupils])
     tables = {id(p.z): np.column_stack([p.z, p.y, p.weights]).astype("f4") for p in pupils}
     rows = [(tables[id(p.z)], np.flatnonzero(p.seen), np.flatnonzero(~p.seen)) for p in pupils]
     watched = padded([t[out[sample(len(out), WATCHED, 0)]] for t, _, out in rows], torch.float32)
     generators = [np.random.default_rng(p.seed) for p in pupils]
 
     def losses(flat: torch.Tensor, batch: torch.Tensor) -> torch.Tensor:
-        misses = shape.signals(flat, batch[..., :-2])[-1][..., 0] - batch[..., -2]
+        """Of the relative deviation, as in the ranking, where the target is a logarithm."""
+        misses = shape.output(flat, batch[..., :-2]) - batch[..., -2]
+        capped = misses.clamp(-1 / log_unit, 1 / log_unit)  # a gross miss counts by its logarithm
+        misses = torch.expm1(log_unit * capped) / log_unit + (misses - capped)
         return ((misses.square() + SMOOTHING**2).sqrt() * batch[..., -1]).sum(1)
 
     best, least = flat.detach().clone(), torch.full((len(pupils),), torch.inf)
@@ -44,7 +49,7 @@ def train(pupils: Sequence[Pupil], shape: Shape, steps: int, team: int) -> torch
             optimiser.step()
             with torch.no_grad():
                 flat *= 1 - rate * decay
-                mean += flat / len(progress)
+                mean.add_(flat, alpha=1 / len(progress))
         loss = losses(mean, watched).view(-1, team).sum(1).repeat_interleave(team)
         best, least = torch.where((loss < least)[:, None], mean, best), torch.minimum(loss, least)
-    return best
+    return torch.where((loss > OVERFITTED * least)[:, None], best, mean)

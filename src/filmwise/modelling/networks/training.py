@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from filmwise.graph.tables import Ensemble
+from filmwise.modelling.learner import most_cautious
 
 FEW_ROWS = 600
 MEMBERS = 8
-DECAYS = (0.003, 0.03, 0.3, 3.0)
-MINI_BATCH_DECAY = 0.02
+DECAYS = (0.003, 0.03, 0.3, 3.0, 10.0)
+MINI_BATCH_DECAY = 0.04
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Lesson:
     weights: np.ndarray
     folds: np.ndarray  # its inner folds
     reach: np.ndarray  # the share of the output that each row gets while its fold is left out
+    log_unit: float  # as for a Pupil
     hidden: tuple[int, ...]
     decay: float | None  # None: the usual one, or for few rows the best of DECAYS
 
@@ -60,10 +62,7 @@ def train(lessons: Sequence[Lesson], seed: int) -> list[Trained]:
 
 def _steps(rows: int) -> int:
     """Of mini-batch training; 0 for second-order training."""
-    return 0 if rows <= FEW_ROWS else 2000 if rows <= 5000 else STEPS
-
-
-STEPS = 4000
+    return 0 if rows <= FEW_ROWS else 2000 if rows <= 5000 else 4000
 
 
 def _on_few_rows(lessons: Sequence[Lesson], seed: int) -> list[Trained]:
@@ -81,9 +80,11 @@ def _on_few_rows(lessons: Sequence[Lesson], seed: int) -> list[Trained]:
     teams = second_order.train(scouts, shape).split([s.fold_count for s, _ in trials])
     tried = defaultdict(list)
     for (s, decay), team in zip(trials, teams, strict=True):
-        unseen = _unseen(shape.ensemble(team), s)
-        tried[id(s)].append((s.weights @ np.abs(unseen - s.y), decay, unseen))
-    chosen = [min(tried[id(s)], key=lambda trial: trial[0])[1:] for s in lessons]
+        tried[id(s)].append((decay, _unseen(shape.ensemble(team), s)))
+    chosen = []
+    for s in lessons:
+        losses = s.weights * np.abs(np.array([unseen for _, unseen in tried[id(s)]]) - s.y)
+        chosen.append(tried[id(s)][most_cautious(losses, s.folds)])
     members = [
         Pupil(s.z, s.y, s.weights, s.folds >= 0, decay, (seed, member))
         for s, (decay, _) in zip(lessons, chosen, strict=True)
@@ -104,7 +105,7 @@ def _on_many_rows(lessons: Sequence[Lesson], steps: int, seed: int) -> list[Trai
     shape, count = Shape(lessons[0].z.shape[1], lessons[0].hidden), lessons[0].fold_count
     decays = [MINI_BATCH_DECAY if s.decay is None else s.decay for s in lessons]
     members = [
-        Pupil(s.z, s.y, s.weights, s.folds != fold, decay, (seed, fold))
+        Pupil(s.z, s.y, s.weights, s.folds != fold, decay, (seed, fold), s.log_unit)
         for s, decay in zip(lessons, decays, strict=True)
         for fold in range(count)
     ]

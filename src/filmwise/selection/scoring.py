@@ -1,0 +1,86 @@
+"""One model's held-out predictions as its line in a ranking, and as the record in its file."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from filmwise.correlations import CATALOGUE
+from filmwise.data.bundled import flattered_by_source
+from filmwise.data.dataset import Dataset
+from filmwise.modelling.learner import Finished, Learner
+from filmwise.modelling.model import Model
+from filmwise.selection.metrics import deviations, margin, mean_deviation, scores
+from filmwise.selection.ranking import Result
+from filmwise.selection.validation import Validation
+
+
+def scored(learner: Learner, outcome: Validation, data: Dataset, groups: np.ndarray) -> Result:
+    measured, held = data[learner.options.target], outcome.held_out
+    deviation = deviations(held.predicted, measured)
+    found, reach = scores(deviation), margin(np.abs(deviation), groups)
+    mean = found.mean_deviation
+
+    def score(predicted: np.ndarray | None) -> float | None:
+        return None if predicted is None else mean_deviation(predicted, measured)
+
+    at_1, at_10 = (None, None) if held.at_other_dT is None else map(score, held.at_other_dT)
+    finished = isinstance(learner, Finished)
+    return Result(
+        model=outcome.model if finished else documented(outcome, data, learner.options.seed),
+        predicted=held.predicted,
+        deviation=deviation,
+        scores=found,
+        interval=None if reach is None else (max(mean - reach, 0.0), mean + reach),
+        tied=True,
+        in_range=held.inside,
+        band=held.band,
+        fitted_deviation=score(outcome.fitted),
+        shuffled_deviation=score(outcome.shuffled),
+        interval_coverage=_coverage(held.band, measured),
+        dT_span=None if at_1 is None or at_10 is None else (at_1, at_10),
+        marks=_marks(outcome.model, data, finished),
+    )
+
+
+def _coverage(band: np.ndarray | None, measured: np.ndarray) -> float | None:
+    if band is None:
+        return None
+    return float(100 * np.mean((band[0] <= measured) & (measured <= band[1])))
+
+
+def _marks(model: Model, data: Dataset, finished: bool) -> tuple[str, ...]:
+    sources = {source for part in data.provenance for source in part.sources}
+    shaped = {name for source in sources for name in flattered_by_source().get(source, ())}
+    flattered = bool(shaped.intersection(model.built_on))
+    if finished and (training := model.details.get("data")):
+        files = {part.name for part in data.provenance} - {"DataFrame"}
+        flattered |= bool(files.intersection(training.get("names", ())))
+        flattered |= training.get("fingerprint") == data.fingerprint()
+    unverified = any(CATALOGUE[n].verified == "C" for n in model.built_on if n in CATALOGUE)
+    return ("flattered",) * flattered + ("unverified",) * unverified
+
+
+def documented(outcome: Validation, data: Dataset, seed: int) -> Model:
+    """A fitted model with the record of how it came about."""
+    model, held = outcome.model, outcome.held_out
+    measured = data[model.target]
+    fitted = held.predicted if outcome.fitted is None else outcome.fitted
+    record = {
+        "score": {
+            "mean_deviation": mean_deviation(held.predicted, measured),
+            "hold_out": data.grouped_by,
+            "fitted_deviation": mean_deviation(fitted, measured),
+            "interval_coverage": _coverage(held.band, measured),
+            "points": len(data),
+        },
+        "data": {
+            "names": [p.name for p in data.provenance],
+            "points": len(data),
+            "fingerprint": data.fingerprint(),
+            "fluids": list(data.property_sources),
+            "citations": [p.citation for p in data.provenance if p.citation],
+        },
+        "properties": dict(data.property_sources),
+        "seed": seed,
+    }
+    return replace(model, details={**model.details, **record})
