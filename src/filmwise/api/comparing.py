@@ -93,14 +93,15 @@ def _conditions(case: dict[str, Any], qualities: Sequence[float] | np.ndarray) -
 
     velocity = case.pop("w_v", None)
     frame = pd.DataFrame({"point": [1]} if "x" in case else {"x [-]": qualities})
-    data = read(open_tables([frame]), plain=False, target=None, settings=case)
+    placeholder = {} if velocity is None else {"G": "100 kg/(m2 s)"}
+    data = read(open_tables([frame]), plain=False, target=None, settings=placeholder | case)
     if velocity is None:
         return data
     try:
         speed = float(str(velocity).removesuffix("m/s"))
     except ValueError:
         speed = np.nan
-    if not 0 < speed < np.inf or "G" in data or not (data["x"] > 0).all():
+    if not 0 < speed < np.inf or "G" in case or not (data["x"] > 0).all():
         raise FilmwiseError("w_v is a speed in m/s. It replaces G, and needs x above 0.")
     return data.with_columns(G=speed * data.numbers("rho_v") / data["x"])
 

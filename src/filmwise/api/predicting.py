@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -120,6 +121,8 @@ def run_march(settings: Settings) -> pd.DataFrame:
 
     if not settings.set:
         raise FilmwiseError("Describe the tube and its inlet with --set.")
+    if not settings.set.keys() & {"x", "x_in", "x_out"}:
+        settings = replace(settings, set={**settings.set, "x": 1})
     model = _ready(settings)
     frame = marching.march(model, _conditions(model, settings)[1], settings.steps)
     tell(frame.attrs["notes"])

@@ -79,7 +79,7 @@ class Consensus(Learner):
             with np.errstate(invalid="ignore"):
                 return reduce(mul, (fit.unseen() for fit in fits)) ** (1 / len(fits))
 
-        details = {"members": [member.name for member in self.members]}
+        mean = consensus_of([fit.model for fit in fits])
         return Fit(
-            self.model(geometric_mean([f.model for f in fits]), data, details=details), unseen
+            self.model(mean.expression, data, ranges=mean.ranges, details=mean.details), unseen
         )

@@ -44,7 +44,9 @@ def widening(ranges: Sequence[Range]) -> Expr:
     excesses = [number(0)]
     for r in ranges:
         value, low, high = r.expression, r.low, r.high
-        if low > 0 and r.name != "x":
+        if not np.isfinite(high - low):
+            continue
+        if low > 0 and high > 0 and r.name != "x":
             value, low, high = log(value), np.log(low), np.log(high)
             unit = max((high - low) / 4, 0.25)
         else:
@@ -75,15 +77,17 @@ class Calibration:
             needed = np.sqrt(np.maximum(miss**2 - np.nan_to_num(doubt) ** 2, 0)) / width
         return np.where(np.isnan(needed), np.inf, needed)
 
-    def inner_misses(self, fit: Fit, data: Dataset, seed: int) -> np.ndarray:
-        """From a training set's own inner folds."""
+    def inner_misses(self, fit: Fit, data: Dataset, seed: int, learned: bool) -> np.ndarray:
+        """From a training set's own inner folds. If `learned`, each has its own training range."""
         unseen = fit.unseen()
         rows = np.flatnonzero(~np.isnan(unseen))
         rows = rows[sample(len(rows), SAMPLE, seed)]
         data, unseen, folds = data.take(rows), unseen[rows], inner_folds(data, seed)[rows]
         found = [np.zeros(0)]
         for out in (folds == fold for fold in np.unique(folds)):
-            ranges = training_ranges(fit.model, data.take(~out), unseen[~out])
+            ranges = fit.model.ranges
+            if learned:
+                ranges = training_ranges(fit.model, data.take(~out), unseen[~out])
             inner = replace(fit, model=replace(fit.model, ranges=ranges))
             found.append(self.misses(inner, data.take(out), unseen[out]))
         return np.concatenate(found)

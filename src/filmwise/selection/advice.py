@@ -1,6 +1,7 @@
 """What a ranking means, in plain words."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -24,29 +25,31 @@ def _complexity(result: Result) -> int:
     return _SIMPLICITY.get(result.name, _SIMPLICITY.get(result.model.kind, 4))
 
 
+def _representative(alike: list[Result]) -> Result:
+    """The best; but of almost equal correlations, the one whose range covers most rows."""
+    if alike[0].model.kind != "published":
+        return alike[0]
+    limit = ALMOST * alike[0].scores.mean_deviation
+    close = (r for r in alike if r.scores.mean_deviation <= limit)
+    return max(close, key=lambda r: 0 if r.in_range is None else r.in_range.sum())
+
+
 def recommend(ranking: Ranking) -> tuple[Result, str]:
     """The simplest model that cannot be told from the best.
 
-    Only the best of each kind is considered: a worse one may tie just by being erratic. Of
-    correlations that are almost equal, it is the one whose published range covers most rows.
+    One model speaks for each level of complexity: a worse one may tie just by being erratic.
     """
-    best, leaders = ranking.results[0], dict[int, Result]()
-    for result in ranking.results:
-        leaders.setdefault(_complexity(result), result)
-    leader = min((r for r in leaders.values() if r.tied), key=_complexity)
-    limit = ALMOST * leader.scores.mean_deviation
-    peers = (r for r in ranking.results if r.tied and _complexity(r) == _complexity(leader))
-    choice = leader
-    if leader.model.kind == "published":
-        close = (r for r in peers if r.scores.mean_deviation <= limit)
-        choice = max(close, key=lambda r: 0 if r.in_range is None else r.in_range.sum())
+    best = ranking.results[0]
+    levels = groupby(sorted(ranking.results, key=_complexity), _complexity)
+    choice = next((r for _, alike in levels if (r := _representative(list(alike))).tied), best)
+    choice = best if _complexity(choice) > _complexity(best) and not best.marks else choice
     text = f"Use {choice.name}: its mean deviation is {choice.scores.mean_deviation:.1f} %"
     if choice.fitted_deviation is not None:
         text += f" with {held_out_words(ranking.hold_out)}"
     if len(ranking.results) == 1:
         return choice, f"{text}. No other model was ranked."
     if choice is best:
-        return choice, f"{text}, the lowest. No simpler model is tied with it."
+        return choice, f"{text}, the lowest. No simpler kind of model matches it."
     return choice, (
         f"{text}. It is the simplest model that these data cannot tell from the best, "
         f"{best.name} ({best.scores.mean_deviation:.1f} %)."
@@ -71,7 +74,7 @@ def caveats(ranking: Ranking, choice: Result) -> Iterator[str]:
             f"{data.locate(int(far.argmax()))}. A unit may be wrong: see `filmwise check`."
         )
     if choice.in_range is not None and not choice.in_range.all():
-        kind = "published" if choice.model.kind == "published" else "training"
+        kind = "published" if choice.fitted_deviation is None else "training"
         yield f"{np.sum(~choice.in_range):,} rows lie outside the {kind} range of {choice.name}."
     for name in choice.model.built_on:
         if name in CATALOGUE and CATALOGUE[name].caution:

@@ -99,15 +99,17 @@ def _run(learner: Learner, data: Dataset, splits: list[Split], level: float) -> 
         if split.shuffled:
             outcomes.append(Forecast(values(fit.model, held)))
             continue
-        ranges = training_ranges(fit.model, training, values(fit.model, training))
-        model = replace(fit.model, ranges=ranges)
+        model = fit.model
+        if learner.learns:
+            model = replace(model, ranges=training_ranges(model, training, values(model, training)))
         if not len(held):
             # `unseen` would send the training rows back from a worker, and is not needed again.
             outcomes.append(Fit(learner.explained(model, data), partial(np.zeros, 0), fit.doubt))
             continue
         fit, own = replace(fit, model=model), Calibration(level, is_relative(model, training))
         found = forecast(
-            own.banded(fit, own.inner_misses(fit, training, learner.options.seed)), held
+            own.banded(fit, own.inner_misses(fit, training, learner.options.seed, learner.learns)),
+            held,
         )
         misses = Calibration(level, is_relative(model, data)).misses(fit, held, found.predicted)
         outcomes.append(replace(found, misses=misses))
