@@ -1,0 +1,15 @@
+"""python -m benchmarks [NAME ...]"""
+
+import logging
+import sys
+from importlib import import_module
+
+NAMES = ("correlations", "refit", "network", "startup", "scaling")
+
+logging.getLogger("filmwise").setLevel(logging.ERROR)
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"There is no benchmark '{name}'. Choose from {', '.join(NAMES)}.")
+    module = import_module(f"benchmarks.{name}")
+    print(f"\n{name}: {module.__doc__}", flush=True)
+    module.run()

@@ -1,0 +1,67 @@
+"""properties and the four in-tube correlations of `ht`, on 1,000,000 simulated states"""
+
+import math
+
+import CoolProp
+import ht
+import numpy as np
+from CoolProp.CoolProp import PropsSI
+
+import filmwise
+from benchmarks.common import show, simulated_conditions, timed
+from filmwise.graph import evaluate, variables
+from filmwise.saturation import PROPERTIES, find_fluid
+
+ROWS = 1_000_000
+MODELS = ("akers1959", "boyko_kruzhilin1967", "cavallini_zecchin1974", "shah1979")
+STATE = CoolProp.AbstractState("HEOS", "R134a")
+P_CRIT = STATE.p_critical()
+
+
+def by_propssi(T: float) -> list[float]:
+    liquid = [PropsSI(key, "T", T, "Q", 0, "R134a") for key in "PDVLC"]
+    return liquid + [PropsSI(key, "T", T, "Q", 1, "R134a") for key in "DV"]
+
+
+def by_abstract_state(T: float) -> list[float]:
+    STATE.update(CoolProp.QT_INPUTS, 0, T)
+    liquid = [STATE.p(), STATE.rhomass(), STATE.viscosity(), STATE.conductivity(), STATE.cpmass()]
+    STATE.update(CoolProp.QT_INPUTS, 1, T)
+    return [*liquid, STATE.rhomass(), STATE.viscosity()]
+
+
+def with_ht(d: float, G: float, x: float, properties: list[float]) -> list[float]:
+    p, rhol, mul, kl, Cpl, rhog, mug = properties
+    shared = {"m": G * math.pi * d**2 / 4, "x": x, "D": d}
+    shared |= {"rhol": rhol, "mul": mul, "kl": kl, "Cpl": Cpl}
+    return [
+        ht.Akers_Deans_Crosser(rhog=rhog, **shared),
+        ht.Boyko_Kruzhilin(rhog=rhog, **shared),
+        ht.Cavallini_Smith_Zecchin(rhog=rhog, mug=mug, **shared),
+        ht.Shah(P=p, Pc=P_CRIT, **shared),
+    ]
+
+
+def run() -> None:
+    frame = simulated_conditions(ROWS)
+    columns = {name: frame[name].to_numpy() for name in ("d", "G", "x", "T_sat")}
+    models = [filmwise.load_model(name) for name in MODELS]
+    graphs = [model.graph() for model in models]
+    needed = [name for name in variables(*graphs) if name in PROPERTIES]
+
+    def on_arrays() -> np.ndarray:
+        return evaluate(graphs, columns | find_fluid("R134a").saturated(columns["T_sat"], needed))
+
+    seconds, ours = timed(on_arrays, 3)
+    own = 1e6 * seconds / ROWS
+    show("Filmwise, on arrays, per point", own, "us")
+    points = np.column_stack(list(columns.values()))[:20_000].tolist()
+    for look_up, count, goal in ((by_propssi, 2000, 1000), (by_abstract_state, 20_000, 20)):
+        seconds, theirs = timed(
+            lambda f=look_up, n=count: [with_ht(d, G, x, f(T)) for d, G, x, T in points[:n]], 3
+        )
+        show(f"ht {look_up.__name__}, per point", 1e6 * seconds / count, "us")
+        show("ratio", 1e6 * seconds / count / own, least=goal)
+    show("largest relative difference from ht", np.abs(ours.T[:count] / theirs - 1).max())
+    seconds = timed(lambda: models[0].predict(frame))[0]
+    show("one model on a DataFrame, with all checks", 1e6 * seconds / ROWS, "us")

@@ -1,0 +1,52 @@
+"""ann on five folds of the critical heat flux data, against scikit-learn's MLP"""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import torch  # noqa: F401  its import is not to be timed
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.neural_network import MLPRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from benchmarks.common import show, timed
+from filmwise.api.preparing import prepare
+from filmwise.api.settings import Settings
+from filmwise.data.folds import outer_folds
+from filmwise.modelling.prediction import values
+
+INPUTS = ("Tube Diameter", "Heated Length", "Pressure", "Mass Flux", "Outlet Quality")
+
+
+def run() -> None:
+    if not (folder := os.environ.get("FILMWISE_TEST_DATA")):
+        print("  skipped: FILMWISE_TEST_DATA is not set")
+        return
+    options = {"target": "CHF", "inputs": INPUTS, "hold_out": "Reference ID", "models": ("ann",)}
+    data, (learner,) = prepare(Settings(data=(Path(folder) / "chf_public.csv",), **options))
+    folds = outer_folds(data, 5, seed=0)
+    held = [folds == fold for fold in range(5)]
+    measured = np.concatenate([data["CHF"][out] for out in held])
+    X = np.column_stack([np.log(data[n]) if data[n].min() > 0 else data[n] for n in INPUTS])
+    y = np.log(data["CHF"])
+
+    def filmwise() -> list[np.ndarray]:
+        fits = learner.fit_each([data.take(~out) for out in held])
+        return [values(fit.model, data.take(out)) for fit, out in zip(fits, held, strict=True)]
+
+    def scikit_learn() -> list[np.ndarray]:
+        mlp = MLPRegressor(
+            hidden_layer_sizes=(64, 64), early_stopping=True, max_iter=500, random_state=0
+        )
+        scaled = make_pipeline(StandardScaler(), mlp)
+        peer = TransformedTargetRegressor(scaled, transformer=StandardScaler())
+        return [np.exp(peer.fit(X[~out], y[~out]).predict(X[out])) for out in held]
+
+    (own, ours), (peer, theirs) = timed(filmwise), timed(scikit_learn)
+    errors = [100 * np.abs(np.concatenate(p) / measured - 1).mean() for p in (ours, theirs)]
+    show("Filmwise, five members a fold", own, "s")
+    show("scikit-learn, one network a fold", peer, "s")
+    show("ratio", peer / own, least=1)
+    show("mean deviation, scikit-learn", errors[1], "%")
+    show("mean deviation, Filmwise", errors[0], "%", most=round(errors[1], 2))
