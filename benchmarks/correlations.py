@@ -9,8 +9,6 @@ from CoolProp.CoolProp import PropsSI
 
 import filmwise
 from benchmarks.common import show, simulated_conditions, timed
-from filmwise.graph import evaluate, variables
-from filmwise.saturation import PROPERTIES, find_fluid
 
 ROWS = 1_000_000
 MODELS = ("akers1959", "boyko_kruzhilin1967", "cavallini_zecchin1974", "shah1979")
@@ -45,16 +43,9 @@ def with_ht(d: float, G: float, x: float, properties: list[float]) -> list[float
 def run() -> None:
     frame = simulated_conditions(ROWS)
     columns = {name: frame[name].to_numpy() for name in ("d", "G", "x", "T_sat")}
-    models = [filmwise.load_model(name) for name in MODELS]
-    graphs = [model.graph() for model in models]
-    needed = [name for name in variables(*graphs) if name in PROPERTIES]
-
-    def on_arrays() -> np.ndarray:
-        return evaluate(graphs, columns | find_fluid("R134a").saturated(columns["T_sat"], needed))
-
-    seconds, ours = timed(on_arrays, 3)
+    seconds, ours = timed(lambda: filmwise.evaluate(MODELS, fluid="R134a", **columns), 3)
     own = 1e6 * seconds / ROWS
-    show("Filmwise, on arrays, per point", own, "us")
+    show("filmwise.evaluate, per point", own, "us")
     points = np.column_stack(list(columns.values()))[:20_000].tolist()
     for look_up, count, goal in ((by_propssi, 2000, 1000), (by_abstract_state, 20_000, 20)):
         seconds, theirs = timed(
@@ -62,6 +53,8 @@ def run() -> None:
         )
         show(f"ht {look_up.__name__}, per point", 1e6 * seconds / count, "us")
         show("ratio", 1e6 * seconds / count / own, least=goal)
-    show("largest relative difference from ht", np.abs(ours.T[:count] / theirs - 1).max())
-    seconds = timed(lambda: models[0].predict(frame))[0]
-    show("one model on a DataFrame, with all checks", 1e6 * seconds / ROWS, "us")
+    show(
+        "largest relative difference from ht", np.abs(np.transpose(ours)[:count] / theirs - 1).max()
+    )
+    seconds = timed(lambda: filmwise.predict(MODELS[0], frame))[0]
+    show("filmwise.predict, one model, per point", 1e6 * seconds / ROWS, "us")

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from filmwise.api.catalogue import datasets, models, properties
     from filmwise.api.checking import check, load
     from filmwise.api.comparing import compare
+    from filmwise.api.evaluating import evaluate
     from filmwise.api.fitting import fit
     from filmwise.api.predicting import export, load_model, march, predict
     from filmwise.api.ranking import rank
@@ -20,6 +21,7 @@ _HOMES = {
     "api.catalogue": ("datasets", "models", "properties"),
     "api.checking": ("check", "load"),
     "api.comparing": ("compare",),
+    "api.evaluating": ("evaluate",),
     "api.fitting": ("fit",),
     "api.predicting": ("export", "load_model", "march", "predict"),
     "api.ranking": ("rank",),
@@ -27,8 +29,8 @@ _HOMES = {
 }
 
 __all__ = [
-    "FilmwiseError", "Model", "__version__", "check", "compare", "datasets", "export", "fit",
-    "load", "load_model", "march", "models", "predict", "properties", "rank",
+    "FilmwiseError", "Model", "__version__", "check", "compare", "datasets", "evaluate", "export",
+    "fit", "load", "load_model", "march", "models", "predict", "properties", "rank",
 ]  # fmt: skip
 
 

@@ -41,7 +41,8 @@ def as_given(tables: Sequence[Table], data: Dataset) -> pd.DataFrame:
 
 def _own_cells(column: Column) -> np.ndarray:
     numbers = column.numbers
-    padded = any(isinstance(cell, str) and _PADDED.match(cell) for cell in column.cells)  # run 007
+    typed = () if isinstance(column.cells, np.ndarray) else column.cells
+    padded = any(isinstance(cell, str) and _PADDED.match(cell) for cell in typed)  # run 007
     if numbers.bad or numbers.units or padded:
         return column.texts
     values = numbers.values

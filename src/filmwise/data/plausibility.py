@@ -81,5 +81,5 @@ def window_for(draft: Draft, quantity: Quantity, *, gas: bool) -> Window:
 def _telling(quantity: Quantity, values: np.ndarray) -> np.ndarray:
     """Zero, and a default that stands for "none", are the same in every unit."""
     return np.isfinite(values) & (
-        quantity.absolute | ((values != 0) & (values != quantity.default))
+        quantity.absolute | ((values != 0) & (values != (quantity.default or 0)))
     )

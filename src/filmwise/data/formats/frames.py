@@ -63,4 +63,5 @@ def _label(label: object) -> str:
 def _cells(column: pd.Series) -> Cells:
     if column.dtype.kind in "biuf":
         return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
-    return ["" if gap else as_cell(v) for v, gap in zip(column, column.isna(), strict=True)]
+    values = column.to_numpy(dtype=object, na_value="", copy=True).tolist()
+    return [value if type(value) is str else as_cell(value) for value in values]

@@ -1,0 +1,79 @@
+"""`evaluate`: models on bare arrays, for use inside a design calculation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from filmwise.api import tell
+from filmwise.api.predicting import load_model
+from filmwise.data import Dataset
+from filmwise.errors import FilmwiseError, suggestion
+from filmwise.modelling.choice import Choice
+from filmwise.modelling.evaluation import dT_notes
+from filmwise.modelling.prediction import values
+from filmwise.quantities import QUANTITIES
+from filmwise.saturation import PROPERTIES, find_fluid
+
+
+def evaluate(
+    models: Choice | Sequence[Choice], /, fluid: str | None = None, **conditions: ArrayLike
+) -> Any:
+    """A model's values at `conditions`: numbers or arrays in SI, which broadcast together.
+
+    No unit is guessed and nothing is derived. With `fluid` and `T_sat` the properties are looked
+    up. A list of models gives a list of arrays. NaN stands where a model has no value.
+    """
+    several = isinstance(models, list | tuple)
+    loaded = [load_model(model) for model in (models if several else [models])]  # type: ignore[union-attr, arg-type]
+    if len({model.plain for model in loaded}) != 1:
+        raise FilmwiseError("Give models that are all for plain tables, or all for condensation.")
+    plain, inputs = loaded[0].plain, dict.fromkeys(n for model in loaded for n in model.inputs)
+    try:
+        arrays = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in conditions.values()))
+    except (TypeError, ValueError) as error:
+        raise FilmwiseError(f"Conditions must be numbers, in matching shapes: {error}") from error
+    shape = arrays[0].shape if arrays else ()
+    columns = {name: array.ravel() for name, array in zip(conditions, arrays, strict=True)}
+    for name in columns if not plain else ():
+        if name in QUANTITIES:
+            _check(name, columns[name])
+        elif name not in inputs:
+            raise FilmwiseError(f"'{name}' is not a quantity.{suggestion(name, QUANTITIES)}")
+    if "x_in" in columns and "x_out" in columns and not plain:
+        columns.setdefault("x", (columns["x_in"] + columns["x_out"]) / 2)
+    if fluid is not None:
+        columns = _properties(fluid, columns, [n for n in inputs if n in PROPERTIES]) | columns
+    size = int(np.prod(shape))
+    data = Dataset(columns, np.broadcast_to("", size), np.arange(size), plain=plain)
+    if lacking := [n for n in inputs if n not in data and (plain or n not in ("dT", "q"))]:
+        raise FilmwiseError(f"The conditions lack {', '.join(lacking)}.")
+    tell(dT_notes(inputs, data))
+    results = [
+        values(model, data).reshape(shape)[()] if size else np.empty(shape) for model in loaded
+    ]
+    return results if several else results[0]
+
+
+def _check(name: str, column: np.ndarray) -> None:
+    quantity = QUANTITIES[name]
+    low, high = quantity.limits
+    bad = (column <= 0 if quantity.positive else column < low) | (column > high)
+    if bad.any():
+        raise FilmwiseError(f"{name} = {column[bad][0]:g}, at index {bad.argmax()}, is impossible.")
+
+
+def _properties(name: str, columns: dict[str, np.ndarray], needed: list[str]) -> dict[str, Any]:
+    fluid = find_fluid(name)
+    if "T_sat" not in columns:
+        raise FilmwiseError("The fluid's properties need T_sat, in K.")
+    T = columns["T_sat"]
+    if (bad := (fluid.T_min > T) | (fluid.T_crit <= T)).any():
+        raise FilmwiseError(
+            f"{fluid.name} condenses between {fluid.T_min:.2f} and {fluid.T_crit:.2f} K, not at "
+            f"T_sat = {T[bad][0]:g} K (index {bad.argmax()})."
+        )
+    if (columns.get("W", np.zeros(1)) > 0).any() and "p" in needed and "p" not in columns:
+        raise FilmwiseError("With a gas fraction W, also give the total pressure p.")
+    return fluid.saturated(T, needed)
