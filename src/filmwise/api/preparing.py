@@ -75,12 +75,20 @@ def _implied_target(choices: Sequence[str | Model], headers: list[str]) -> str:
         if entry := CATALOGUE.get(choice.removeprefix(REFIT)):
             return entry.target
         if is_equation(choice):
-            for name in sides(choice)[0].names:
-                if column := column_named(name, [*KNOWN_TARGETS, "Nu", *headers]):
-                    return column
-            hint = suggestion("".join(sides(choice)[0].names[:1]), headers)
-            raise FilmwiseError(f"The left side of the equation names no column.{hint}")
+            return _target_among(sides(choice)[0].names, headers)
     return "h"
+
+
+def _target_among(names: Sequence[str], headers: list[str]) -> str:
+    """Which name on the left side of an equation is its target."""
+    known = [name for name in names if name in (*KNOWN_TARGETS, "Nu")]
+    found = known or [c for name in names if (c := column_named(name, headers))]
+    if not found:
+        hint = suggestion("".join(names[:1]), headers)
+        raise FilmwiseError(f"The left side of the equation names no column.{hint}")
+    if len(found) > 1:
+        raise FilmwiseError(f"Say with --target which to predict: {' or '.join(found)}.")
+    return found[0]
 
 
 def _as_read(header: str, data: Dataset) -> str:

@@ -1,0 +1,55 @@
+"""One contract for every kind of model: what it says of a row owes nothing to that row's group."""
+
+import numpy as np
+import pytest
+
+import filmwise
+from filmwise.selection.study import Plan, rank
+from tests.simulated import condensation, prepared
+
+MODELS = [
+    *("cavallini2006", "refit:cavallini2006", "power_law", "power_sigmoid", "ann", "anchored"),
+    *("consensus", "best_published", "gbm", "gp", "Nu = b1 * Re_eq^b2 * Ja^b3"),
+]
+
+
+def assert_no_leak(data, learner, plan):
+    held = data["fluid"] == "R12"  # the bundled rows that give q, from which h would give dT
+    changed = data.with_columns(h=np.where(held, np.linspace(2, 3, len(data)), 1) * data["h"])
+    before, after = (rank(each, [learner], plan).results[0] for each in (data, changed))
+    np.testing.assert_array_equal(before.predicted[held], after.predicted[held])
+    if before.band is not None:
+        np.testing.assert_array_equal(before.band[:, held], after.band[:, held])
+    others_moved = not np.array_equal(before.predicted[~held], after.predicted[~held])
+    assert others_moved or not learner.learns or learner.name == "best_published"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_changing_held_out_measurements_changes_no_prediction_for_them(model):
+    assert_no_leak(*prepared(model), Plan(folds=2, shuffled=False))
+
+
+def test_nor_does_it_with_tuning():
+    assert_no_leak(*prepared("ann"), Plan(folds=2, shuffled=False, tune=2))
+
+
+def test_a_model_reads_only_one_of_q_and_dT():
+    frame = condensation(10)
+    for model, unread in (("cavallini2006", "q"), ("jung2003", "dT")):
+        both = frame.assign(q=frame["h"] * frame["dT"])
+        changed = both.assign(**{unread: 2 * both[unread]})
+        one, two = (filmwise.load_model(model).predict(each) for each in (both, changed))
+        np.testing.assert_array_equal(one, two)
+
+
+def test_given_q_a_model_closes_the_balance_with_its_own_h():
+    frame = condensation(20, model="nusselt_horizontal")
+    from_q = frame.assign(q=frame["h"] * frame["dT"], h=1000.0).drop(columns="dT")
+    predicted = filmwise.load_model("nusselt_horizontal").predict(from_q)
+    np.testing.assert_allclose(predicted, frame["h"], rtol=1e-10)
+
+
+@pytest.mark.parametrize("inputs", ["G,h", "q,dT", "Bo,Ja", "q,T_wall"])
+def test_inputs_that_give_h_away_are_refused(inputs):
+    with pytest.raises(filmwise.FilmwiseError, match="leak"):
+        prepared("ann", inputs=inputs)

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import filmwise
+from filmwise.selection.metrics import margin, scores, tied
+from tests.simulated import condensation, plain
+
+
+def test_bundled_scores_match_an_independent_implementation():
+    expected = {"shah2022": 9.9, "thome2003": 10.4, "dobson_chato1998": 11.5, "consensus": 6.6}
+    expected |= {"cavallini2006": 12.9, "shah1979": 13.5, "akers1959": 30.8, "best_published": 15.2}
+    ranking = filmwise.rank(models=list(expected))
+    assert dict(ranking[["model", "mean_deviation"]].values) == pytest.approx(expected, abs=0.1)
+    assert (ranking.attrs["points"], ranking.attrs["hold_out"]) == (67, "fluid")
+    assert set(ranking["model"][ranking["flattered"]]) == {"consensus", "dobson_chato1998"}
+    moves = ranking.set_index("model")["deviation_at_1K"].notna()
+    assert moves["thome2003"]
+    assert not moves["shah1979"]
+
+
+def test_scores_by_hand():
+    found = scores(np.array([10.0, -25.0, 40.0, -5.0]))
+    assert (found.mean_deviation, found.bias, found.within_20, found.within_30) == (20, 5, 50, 75)
+    assert found.rms == pytest.approx((2350 / 4) ** 0.5)
+
+
+def test_with_equal_groups_the_interval_is_students_on_their_means():
+    values, groups = np.random.default_rng(0).normal(size=20), np.arange(20) % 4
+    means = [values[groups == g].mean() for g in range(4)]
+    low, high = stats.ttest_1samp(means, 0).confidence_interval()
+    assert margin(values, groups) == pytest.approx((high - low) / 2)
+
+
+def test_ties():
+    groups, best = np.arange(8) // 2, np.full(8, 5.0)
+    assert tied(np.repeat([4.0, 7, 5, 6], 2), best, groups)
+    assert not tied(np.repeat([7.0, 7.1, 6.9, 7], 2), best, groups)
+    assert not tied(np.repeat([40.0, 50, 60, 400], 2), best, groups)  # worse, if very unequally
+
+
+def test_the_simplest_tied_model_is_recommended():
+    frame = condensation(80, noise=0.05, sources=8)
+    models = ["shah1979", "refit:shah1979", "akers1959"]
+    assert filmwise.rank(frame, models).attrs["recommended"] == "shah1979"
+    biased = frame.assign(h=1.3 * frame["h"])
+    assert filmwise.rank(biased, models).attrs["recommended"] == "refit:shah1979"
+
+
+def test_a_model_that_fails_on_a_row_is_listed_apart():
+    frame = condensation(12)
+    frame.loc[3, "x"] = 1.0
+    ranking = filmwise.rank(frame, ["akers1959", "nusselt_horizontal", "shah1979"])
+    assert set(ranking["points"]) == {12}
+    (apart,) = ranking.attrs["not_ranked"]
+    assert apart["model"] == "shah1979"
+    assert "x = 1 (DataFrame, row 3)" in apart["reason"]
+
+
+def test_rows_that_most_models_fail_on_are_left_out_for_all():
+    frame = condensation(12)
+    frame.loc[3, "x"] = 1.0
+    ranking = filmwise.rank(frame, ["akers1959", "traviss1973", "shah1979"])
+    assert list(ranking["points"]) == [11, 11, 11]
+    assert "left out" in ranking.attrs["caveats"][0]
+
+
+def test_only_models_for_the_tube_are_offered():
+    vertical = filmwise.rank(condensation(8, inclination=-90.0), "published")["model"]
+    assert "shah2009_vertical" in set(vertical)
+    assert "thome2003" not in set(vertical)
+
+
+def test_a_plain_table_keeps_its_numbers():
+    frame = plain(lambda x, z: 2 * x**0.5 * z)  # x above 1 would be refused as a quality
+    ranking = filmwise.rank(frame, "power_law", target="y")
+    assert ranking["mean_deviation"][0] < 1e-4
+    assert ranking.attrs["hold_out"] == "rows"
+    assert "optimistic" in ranking.attrs["caveats"][0]
+
+
+def test_a_saved_model_is_flattered_by_its_own_training_rows():
+    frame = condensation(noise=0.05)
+    model = filmwise.fit("refit:shah1979", frame)
+    assert filmwise.rank(frame, model)["flattered"][0]
+    assert not filmwise.rank(condensation(30), model)["flattered"][0]
+
+
+def test_prediction_intervals_cover_their_level():
+    ranking = filmwise.rank(condensation(600, noise=0.1, sources=8), "refit:shah1979", level=80)
+    assert 76 <= ranking["interval_coverage"][0] <= 85
