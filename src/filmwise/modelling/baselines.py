@@ -84,7 +84,8 @@ class Boosting(Regressor):
     ) -> tuple[Table, Unseen]:
         def unseen() -> np.ndarray:
             found = np.empty(len(y))
-            for out in (folds == fold for fold in np.unique(folds)):
+            merged = folds % 3  # each fold costs a whole fit
+            for out in (merged == fold for fold in np.unique(merged)):
                 found[out] = self.booster(z[~out], y[~out], weights[~out]).predict(z[out])
             return found
 
@@ -94,7 +95,7 @@ class Boosting(Regressor):
         from sklearn.ensemble import HistGradientBoostingRegressor
 
         return HistGradientBoostingRegressor(
-            max_iter=300 if len(y) > 5000 else 100,
+            learning_rate=0.25 if len(y) > 5000 else 0.1,
             min_samples_leaf=int(np.clip(len(y) // 15, 1, 20)),
             early_stopping=False,  # it would validate on shuffled rows
             random_state=self.options.seed,

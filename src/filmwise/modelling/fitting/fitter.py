@@ -120,7 +120,8 @@ class ConstantFitter(Learner):
         if not vary.any() or len(objective.data) < 2:
             return predicted[0]
         residuals = objective.residuals(values, True)[[True, *vary]]
-        norms = np.linalg.norm(residuals[1:], axis=1) + 1e-300
+        norms = np.linalg.norm(residuals[1:], axis=1)
+        norms[norms == 0] = 1
         residuals[1:] /= norms[:, None]
         folds = inner_folds(objective.data, self.options.seed)
         stiffness = (limits.pull[vary] / norms)[None] ** 2
