@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r"(?:(?:[eEdDЕе]| ?[x×*·] ?10\^)(?P<power>[-+]?\d{1,3}))? ?(?P<unit>[^\d.,/-].*)?",
     re.ASCII,
 )
+_TOLERANCE = re.compile(r"(?<=\d) ?(?:±|\+/-) ?\d[\d.,]*(?: ?%)?(?= [^\d]|$)")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 2,386 may be a little over two, or thousands
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _SURELY_DECIMAL = {
@@ -137,7 +138,7 @@ def _match(cell: str) -> re.Match[str] | None:
     if not text.isascii():
         text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text.replace("º", "°"))
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
-    match = _NUMBER.fullmatch(text)
+    match = _NUMBER.fullmatch(_TOLERANCE.sub("", text))
     return match if match and (not match["unit"] or is_unit(match["unit"])) else None
 
 

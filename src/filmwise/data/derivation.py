@@ -24,8 +24,12 @@ def derive_conditions(draft: Draft) -> None:
     # A hydraulic diameter does not give the flow area.
     area = np.where(d == d_h, np.nan, np.pi / 4 * d**2)
     draft.supply("G", draft["m_dot"] / area, "m_dot and d", TOLERANCE)
-    if (np.isnan(d) & ~np.isnan(d_h)).any():
-        draft.put("d", d_h.copy(), "", "m", "d_h stands in")
+    # Fins about halve the hydraulic diameter, and their correlations are written for the bore.
+    lacking, finned = np.isnan(d) & ~np.isnan(d_h), (draft["e"] > 0) | (draft["n_fin"] > 0)
+    if (lacking & finned).any():
+        draft.notes.append("d_h cannot stand in for d in a finned tube. Give d at the fin tips.")
+    if (lacking & ~finned).any():
+        draft.put("d", np.where(finned, np.nan, d_h), "", "m", "d_h stands in")
         draft.notes.append("the hydraulic diameter d_h stands in for d.")
     x_in, x_out = draft["x_in"], draft["x_out"]
     draft.supply(

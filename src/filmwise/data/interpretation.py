@@ -10,15 +10,18 @@ from filmwise.data.derivation import apply_choices, derive_conditions, derive_me
 from filmwise.data.ditto import fill_down
 from filmwise.data.draft import MISSING, Draft
 from filmwise.data.fluids import brings_properties, identify_fluids, look_up, saturate
+from filmwise.data.headers import mentions
 from filmwise.data.options import constant_column, find_column
 from filmwise.data.ordinary import read_ordinary, spare_name
-from filmwise.data.recognition import Claim, declares_si, insist, recognise
+from filmwise.data.recognition import MEASURED, Claim, declares_si, insist, recognise
 from filmwise.data.table import Column, Table
 from filmwise.errors import FilmwiseError, suggestion
 from filmwise.quantities import QUANTITIES
 from filmwise.saturation import PROPERTIES
 
 _CORE = ("d", "G", "x")
+# These mark films and bundles, whose models need no G or x, and some no d.
+_NO_CORE = ("Gamma_feed", "phi", "e_rib", "w_narrow")
 _DERIVED_FROM = {"h": "Nu, or q and dT", "G": "m_dot and d", "x": "x_in and x_out", "T_sat": "p"}
 
 
@@ -74,11 +77,7 @@ def read_physical(table: Table, request: Request) -> Draft:
             read_uncertainty(draft, claim, request.target)
     _require_state(draft, request)
     _require(draft, [*wanted, *(n for n in _CORE if n in draft.values)], plain=False)
-    for name in _CORE:
-        if name not in draft.values:
-            draft.notes.append(
-                f"no column gives {name}. If it is constant, add --set {name}=VALUE."
-            )
+    _note_absent(draft, request)
     draft.units |= {n: q.unit for n, q in QUANTITIES.items() if n in draft.values and not q.text}
     return draft
 
@@ -155,10 +154,30 @@ def _overruled(column: Column) -> str:
     return f"it has its own {column.name}, so {column.header} fills only blank cells."
 
 
+def _note_absent(draft: Draft, request: Request) -> None:
+    """Conditions that no column gives, above all those that a default would hide."""
+    special = any((draft[name] > (QUANTITIES[name].default or 0)).any() for name in _NO_CORE)
+    for name in () if special or _lists_all(request) else _CORE:
+        if name not in draft.values:
+            draft.notes.append(
+                f"no column gives {name}. If it is constant, add --set {name}=VALUE."
+            )
+    for name, text in mentions(draft.table.titles).items():
+        if name not in draft.values.keys() - draft.looked_up and name not in MEASURED:
+            draft.notes.append(
+                f"'{text}' is outside the table, and is not read. "
+                f"Give {name} a column, or add --set {name}=VALUE."
+            )
+
+
+def _lists_all(request: Request) -> bool:
+    needs = set(request.needs)
+    return bool(needs & QUANTITIES.keys()) and not needs & set(PROPERTIES)
+
+
 def _require_state(draft: Draft, request: Request) -> None:
     """Two-phase data need a fluid and its temperature, unless the caller lists all it needs."""
-    listed = set(request.needs) & QUANTITIES.keys() and not set(request.needs) & set(PROPERTIES)
-    if listed or brings_properties(draft):
+    if _lists_all(request) or brings_properties(draft):
         return
     if "fluid" not in draft.values and draft.values.keys() & {"x", "T_sat", "p"}:
         raise _missing(draft, "fluid", plain=False)

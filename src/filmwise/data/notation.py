@@ -15,7 +15,7 @@ _PURE_NUMBER |= {"kg/kg", "lb/lb", "lbm/lbm", "кг/кг", "m/m", "m2/m2", "m3/m
 _SIGNS = str.maketrans("‐‑‒–—−⁄∕˚º”", '------//°°"', "${}")
 _FACTOR = re.compile(r"(?:10\^|1[eE])([-+]?\d{1,2})[ *·×x]*")
 _PRESSURE = re.compile(r"(.*(?:pa|bar|psi))[ _,]*\(?(a|abs|g|gauge|gage)\)?", re.IGNORECASE)
-_JOINT = r"[ *·⋅∙•×._()\[\]-]*"
+_JOINT = r"[ *·⋅∙•・×._()\[\]-]*"
 _LONGEST = 40
 
 
@@ -29,6 +29,8 @@ class Notation:
 
 
 def tidy(text: str) -> str:
+    text = re.sub(r"\\\+\((-?\d)\)|<sup>(-?\d)</sup>", r"^\1\2", text)  # Origin and HTML
+    text = re.sub(r"\\(?:mathrm|text|rm)\b|\\[,; ]|~|^±", " ", text).replace("\\%", "%")
     text = re.sub(r"\^?\\circ|\\degree", "°", text.translate(_SIGNS)).replace("\\cdot", " ")
     text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text)
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS).replace("**", "^").strip()

@@ -9,7 +9,7 @@ import numpy as np
 from filmwise.data.cells import is_blank
 from filmwise.data.draft import SET, Draft
 from filmwise.data.headers import candidates, choice_of, key, suffix_splits
-from filmwise.data.notation import is_pure_number, is_unit
+from filmwise.data.notation import is_pure_number, is_unit, notations
 from filmwise.data.plausibility import plausible_units
 from filmwise.data.table import Column, Table
 from filmwise.data.units import conversions
@@ -22,6 +22,7 @@ SYSTEM, SI = "units", "SI"
 MEASURED = ("h", "dpdz", "dp", "Nu")
 
 _ERROR_OF = r"(?:u|unc|uncertainty|uncertainty(?:of|in)|err|error|±|\+/)"
+_GAUGE = re.compile(r"(?i)(?<![a-z])\(?(?:gauge|gage)\)?|\(g\)")
 _OTHER_STREAM = re.compile("cool|secondary|annul|shell|gas|охол|охла|kühl", re.IGNORECASE)
 
 
@@ -58,7 +59,8 @@ def recognise(
         _fluid_by_contents(draft, free, claims)
     for offer in offers:
         name = offer.quantity.name
-        if offer.sure and name not in (*claims, *closed) and _is_free(offer.column, claims):
+        open_ = name not in (*claims, *closed) and _is_free(offer.column, claims)
+        if open_ and offer.sure and not offer.quantity.text:
             _refuse_unit(draft, offer)
     return claims
 
@@ -81,6 +83,9 @@ def wrong_unit(table: Table, claim: Claim) -> str:
 def _offers(column: Column, target: str | None) -> Iterator[Claim]:
     """Every quantity that the header may name, whether or not the unit suits it."""
     name, unit = column.name, column.unit
+    if unit and any(q.name == "p" for q, _ in candidates(_GAUGE.sub("", name).strip())):
+        name, gauge = _GAUGE.subn("", name)
+        unit += " gauge" * (gauge and not any(meaning.gauge for meaning in notations(unit)))
     named = {quantity for quantity, _ in candidates(name)}
     if unit and (unit == "in" or not is_unit(unit) or named & {q for q, _ in candidates(unit)}):
         # The brackets may hold a part of the name, as in "x (in)" or "Mass flux (G)".
@@ -107,6 +112,8 @@ def _offers(column: Column, target: str | None) -> Iterator[Claim]:
 
 
 def _unit_fits(claim: Claim) -> bool:
+    if claim.quantity.choices:  # an orientation may also be an angle
+        return bool(np.isnan(claim.column.numbers.values).any())
     if claim.quantity.text or not claim.unit:
         return True
     # An uncertainty may have the unit of any target.
@@ -169,7 +176,8 @@ def _settle_doubtful(
         if name not in (*claims, *closed) and _is_free(offer.column, claims):
             draft.hints[name] = f"If '{header}' holds it, add --column \"{name}={header}\"."
             beside = offer.quantity.beside
-            if name not in MEASURED and (not beside or claims.keys() & beside):
+            missed = not beside or claims.keys() & beside or offer.quantity.only_beside
+            if name not in MEASURED and missed:
                 draft.notes.append(f"'{header}' is not read as {name}. {draft.hints[name]}")
 
 
@@ -179,10 +187,12 @@ def _likely(claim: Claim, present: Collection[str]) -> bool:
         return all(choice_of(quantity, text) or is_blank(text) for text in set(column.texts))
     if quantity.name == "T_sat" and "p" in present:
         return False  # the pressure gives it surely, whereas T may be the coolant's
+    company = any(name in present for name in quantity.beside)
+    if quantity.only_beside and not company:
+        return False
     if quantity.text or (claim.unit and not is_pure_number(claim.unit)):
         return True
     values = column.numbers.values
-    company = any(name in present for name in quantity.beside)
     if not company or np.isnan(values).all():
         return False
     units = len(plausible_units(quantity, values))

@@ -46,6 +46,7 @@ class Table:
     path: str = ""
     about: Mapping[str, Any] = field(default_factory=dict)  # the description of a bundled set
     workbook: bool = False
+    titles: Sequence[str] = ()  # the lines above the header, and those between blocks of rows
 
     def __len__(self) -> int:
         return len(self.rows)

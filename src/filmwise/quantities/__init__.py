@@ -37,6 +37,7 @@ class Quantity:
     names: Sequence[str] = ()
     doubtful: Sequence[str] = ()
     beside: Sequence[str] = ()
+    only_beside: bool = False  # for a doubtful header a fitting unit is not enough
     usual: Sequence[str] = ()  # metric units besides `unit` that a column with no unit may be in
     plausible: Sequence[float] = (-math.inf, math.inf)  # picks among those units; refuses nothing
     limits: Sequence[float] = (-math.inf, math.inf)  # a cell outside them is an error

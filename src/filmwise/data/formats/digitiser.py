@@ -10,7 +10,7 @@ from filmwise.data.formats.heading import Heading, Row
 from filmwise.data.table import Table, make_columns
 from filmwise.saturation import is_fluid
 
-_ASSIGNMENT = re.compile(r"([^\W\d]\w*) *= *|\b(G) ?(?=\d)")
+_ASSIGNMENT = re.compile(r"([^\W\d]\w*) *= *|\b(G|Tsat) ?(?=\d)")
 
 
 def digitised_table(

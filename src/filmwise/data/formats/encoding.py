@@ -13,8 +13,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("cp1252", "cp1251", "cp1253", "koi8_u", "cp866", "mac_roman", "cp850", "gb18030")
-_CODE_PAGES_TOO = ("cp1250", "cp932", "cp949", "big5")
+_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "koi8_u", "cp866", "mac_roman", "cp850", "gb18030"]
+_CODE_PAGES += ["cp1250", "cp932", "cp949", "big5"]
 _HEAD = 20_000
 
 
@@ -50,5 +50,5 @@ def _code_page(content: bytes) -> str:
         return best
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *_CODE_PAGES_TOO]).best()
+    match = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return match.encoding if match else best

@@ -19,6 +19,7 @@ from filmwise.data.formats.heading import (
     is_unit_row,
     unbracket,
 )
+from filmwise.data.formats.sections import with_sections
 from filmwise.data.headers import is_known
 from filmwise.data.limits import check_size
 from filmwise.data.problems import row_list
@@ -44,7 +45,7 @@ def grid_table(file: str, rows: Sequence[Row], separator: str = "") -> Table:
     heading = find_heading(rows) or _no_heading(file, rows)
     if digitised := digitised_table(file, rows, heading, separator):
         return digitised
-    kept, notes = _measurements(file, rows, heading, separator)
+    kept, notes, remarks = _measurements(file, rows, heading, separator)
     check_size(file, rows=len(kept))
     body = [rows[i] for i in kept]
     width = len(heading.names)
@@ -59,7 +60,13 @@ def grid_table(file: str, rows: Sequence[Row], separator: str = "") -> Table:
     cells: list[tuple[Cell, ...]] = list(zip_longest(*body, fillvalue=""))[:width]
     cells += [("",) * len(body)] * (width - len(cells))
     columns = make_columns(file, heading.names, heading.units, cells, separator)
-    return Table(file, columns, np.array(kept, dtype=int) + 1, faults, notes)
+    titles = {
+        i + 1: ", ".join(filter(None, map(as_text, rows[i])))[:200]
+        for i in [*range(heading.top), *remarks]
+    }
+    numbers = np.array(kept, dtype=int) + 1
+    table = Table(file, columns, numbers, faults, notes, titles=[*titles.values()])
+    return with_sections(table, [*titles.items()], separator) if remarks else table
 
 
 def fits(row: Row, heading: Heading, separator: str) -> bool:
@@ -88,20 +95,24 @@ def _no_heading(file: str, rows: Sequence[Row]) -> Heading:
 
 def _measurements(
     file: str, rows: Sequence[Row], heading: Heading, separator: str
-) -> tuple[list[int], list[str]]:
-    """The positions of the rows of measurements, and notes on those left out."""
+) -> tuple[list[int], list[str], list[int]]:
+    """The positions of the measurements, notes on rows left out, and the lines of text."""
     sample = [row for row in rows[heading.end : SAMPLE] if has_numbers(row)]
     commented = not all(map(is_comment, sample))  # or else the rows are labelled #1, #2, ...
     probe = max(i for i, cell in enumerate(sample[0]) if is_number(cell))
     kept: list[int] = []
     comments: list[int] = []
     remarks: list[int] = []
+    asides: list[int] = []
     for i in range(heading.end, len(rows)):
         row = rows[i]
         if commented and is_comment(row):
             comments += [i] * has_numbers(row)
+            asides.append(i)
         elif (len(row) > probe and _starts_plainly(row[probe])) or has_numbers(row):
             kept.append(i)
+        elif _states_conditions(row, heading):
+            remarks.append(i)
         elif not is_empty(row) and not _repeats(file, i, row, heading, separator):
             # A row that is mostly filled is a failed run, whose cells are to be listed as bad.
             filled = sum(bool(as_text(cell)) for cell in row)
@@ -120,12 +131,19 @@ def _measurements(
         for why, which in left_out.items()
         if which
     ]
-    return [i for i in kept if i not in summaries], notes
+    return [i for i in kept if i not in summaries], notes, sorted(remarks + asides)
 
 
 def _starts_plainly(cell: Cell) -> bool:
     """A quick test that passes most numbers, and neither a header nor the unit 1."""
     return not isinstance(cell, str) or (cell[:1].isdigit() and cell[-1].isdigit() and cell != "1")
+
+
+def _states_conditions(row: Row, heading: Heading) -> bool:
+    """A title such as "R134a, G = 300" is cut into cells at its commas."""
+    texts = list(filter(None, map(as_text, row)))
+    stated = any(re.search(r"\w ?= ?\d", text) for text in texts)
+    return stated and not any(text in heading.names or is_known(text) for text in texts)
 
 
 def _repeats(file: str, position: int, row: Row, heading: Heading, separator: str) -> bool:

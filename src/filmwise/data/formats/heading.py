@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from filmwise.data.cells import Cell, as_text, is_blank, is_number
-from filmwise.data.headers import is_known
+from filmwise.data.headers import candidates, is_known, split_header
 from filmwise.data.notation import is_pure_number, is_unit
 
 Row = Sequence[Cell]
@@ -14,6 +14,8 @@ Row = Sequence[Cell]
 SAMPLE = 500  # the header is looked for in this many rows
 # A bare # heads a column of row numbers, and #N/A or #DIV/0! is a spreadsheet's error.
 COMMENT = re.compile(r"\s*(?:#(?!$|[A-Z/0]+[!?]|N/A)|//|%+ *[^\W\d]|```)")
+# Under such a group, a mass flow or a pressure is not that of the condensing fluid.
+_COOLANT = re.compile("(?i)water|cool|secondary|annul|wasser|kühl|вод[аи]|охол|охла")
 _RULE = re.compile(r"[-=_:+|─ ]*")
 
 
@@ -105,21 +107,60 @@ def _heading(above: Sequence[tuple[int, Row]], below: Sequence[Row]) -> Heading 
     if len(lines) > 1 and _holds_units(lines[-1][1], lines[-2][1]):
         units = lines.pop()[1]
     top, names = lines[-1]
-    if len(lines) > 1 and lines[-2][0] == top - 1 and 2 * cover(lines[-2][1]) > widest:
-        # In a header of two rows, a name may stand in the upper one alone.
-        names = [
-            name or upper for name, upper in zip(names, _fit(lines[-2][1], names), strict=True)
-        ]
+    if len(lines) > 1 and lines[-2][0] == top - 1:
+        upper = lines[-2][1]
+        if 2 * cover(upper) > widest or _subdivides(names, upper, cover) or _coolant(upper):
+            names = _stacked(upper, names)
     units = ["" if u == n else unbracket(u) for n, u in zip(names, _fit(units, names), strict=True)]
     weight = cover(names) * min(len(below), 2)
     return Heading(names, units, top, end, weight) if weight else None
 
 
 def _is_remark(row: list[str], above: list[list[str]], cover: Callable[[list[str]], int]) -> bool:
-    if _holds_units(row, above[-1]):
+    if _holds_units(row, above[-1]) or _subdivides(row, above[-1], cover):
+        return False
+    if sum(map(_is_sure, _stacked(above[-1], row))) > sum(map(_is_sure, above[-1])):
         return False
     known = max(map(_known, above))
     return 2 * cover(row) < cover(above[-1]) or (known > 2 and _known(row) < 2)
+
+
+def _subdivides(row: list[str], upper: list[str], cover: Callable[[list[str]], int]) -> bool:
+    """Whether a known header spans columns of numbers that `row` tells apart: h over exp, calc."""
+    return any(
+        top and not right and is_known(top) and cover([""] * i + row[i : i + 2]) == 2
+        for i, (top, right) in enumerate(pairwise(_fit(upper, row)))
+    )
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """A header of two rows as one. An upper name reaches over the blank cells to its right."""
+    names, group, coolant = [], "", _coolant(upper)
+    for top, name in zip(_fit(upper, lower), lower, strict=True):
+        group = top or (group if name else "")
+        if not name or not group or name == group:
+            names.append(name or group)
+            continue
+        (first, shared), (second, own) = split_header(group), split_header(name)
+        joined = next(filter(_is_sure, (f"{first} {second}", f"{second} {first}")), "")
+        subdivided = lower.count(name) > 1 or (is_known(group) and not is_known(name))
+        if not joined and (subdivided or group in coolant):
+            joined = f"{first} {second}"
+        unit = own or (shared if is_unit(shared) and (top or joined) else "")
+        if joined or (unit and not own):
+            name = f"{joined or second} [{unit}]".removesuffix(" []")
+        names.append(name)
+    return names
+
+
+def _coolant(upper: list[str]) -> list[str]:
+    """The groups that name the other stream. In "Fluid, Water" the second cell is a value."""
+    first = next((i for i, text in enumerate(upper) if text), 0)
+    return [text for text in upper[first + 2 :] if _COOLANT.search(text)]
+
+
+def _is_sure(header: str) -> bool:
+    return any(sure for _, sure in candidates(split_header(header)[0]))
 
 
 def _holds_units(row: list[str], names: list[str]) -> bool:

@@ -1,0 +1,43 @@
+"""Blocks of rows under titles that state their conditions, such as "G = 300 kg/m2s"."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from filmwise.data.cells import is_number
+from filmwise.data.formats.digitiser import conditions
+from filmwise.data.headers import candidates, is_known, suffix_splits
+from filmwise.data.table import Table, make_columns
+
+
+def with_sections(table: Table, titles: Sequence[tuple[int, str]], separator: str) -> Table:
+    """Add what every block's title states and no column does. `titles` have their row numbers."""
+    # Any line of text ends a block: one that is not understood may well change the conditions.
+    stated: dict[int, dict[str, str]] = {0: {}}
+    for row, title in titles:
+        if (start := int(np.searchsorted(table.rows, row))) < len(table):
+            stated.setdefault(start, {}).update(conditions(title))
+    used, lengths = list(stated.values()), np.diff([*stated, len(table)])
+    if len(used) < 2:
+        return table
+    own = {
+        quantity
+        for column in table.columns
+        for name in (column.name, *(stem for stem, _ in suffix_splits(column.name)))
+        for quantity, _ in candidates(name)
+    }
+    names = [
+        name
+        for name in used[0]
+        if is_known(name)
+        and not own & {quantity for quantity, _ in candidates(name)}
+        and all(name in found and (name == "fluid" or is_number(found[name])) for found in used)
+    ]
+    if not names:
+        return table
+    cells = [np.repeat([found[name] for found in used], lengths).tolist() for name in names]
+    columns = make_columns(table.file, names, [""] * len(names), cells, separator)
+    return replace(table, columns=[*table.columns, *columns]).noting(
+        f"read {', '.join(names)} from the title of each block of rows."
+    )
