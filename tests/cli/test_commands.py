@@ -188,3 +188,10 @@ def test_quick_commands_import_nothing_heavy(arguments, heavy):
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "typer" in imports
     assert not re.search(rf"\| +({heavy})$", imports, re.M)
+
+
+def test_predictions_align_with_a_filtered_frame():
+    frame = condensation(8).iloc[[5, 2, 7]]
+    pd.testing.assert_series_equal(
+        filmwise.predict("shah1979", frame)["predicted"], frame["h"], check_names=False
+    )

@@ -55,6 +55,11 @@ def test_a_graph_survives_json_and_pickle(name):
     assert pickle.loads(pickle.dumps(CASES[name])) is CASES[name]
 
 
+def test_a_long_sum_can_be_sent_to_a_worker():
+    long = sum([x] * 3000, c)
+    assert pickle.loads(pickle.dumps(long)) is long
+
+
 def test_branching_in_python_is_refused():
     with pytest.raises(TypeError, match="use where"):
         bool(x < 1)

@@ -109,6 +109,7 @@ def test_doubtful_names_are_pointed_out():
     notes = prepared("Nu = a * Re_eq^b1 * Prl")[1].notes
     assert "--start a=1" in notes[0]
     assert "Did you mean 'Pr_l'" in notes[1]
+    assert "'Pr_l' or 'Pr_v'" in prepared("Nu = b1 * Pr")[1].notes[0]
     assert prepared("Nu = a * Re_eq^b1", start={"a": 1})[1].free == ("a", "b1")
 
 
@@ -157,3 +158,35 @@ def test_nikuradse_needs_no_starts(outside):
     model, data = fitted(equation, outside / "nikuradse_1933.csv")
     assert model.details["converged"]
     assert np.abs(values(model, data) / data["f"] - 1).mean() < 0.05
+
+
+@pytest.mark.parametrize("loss", ["relative", "squared"])
+@pytest.mark.parametrize("left", ["sqrt(y)", "y^0.5"])
+def test_a_root_on_the_left_keeps_the_signs(left, loss):
+    model, _ = fitted(f"{left} = b1*x + b2", plain(lambda x, z: (10 - 1.5 * x) ** 2), loss=loss)
+    assert constants(model) == pytest.approx({"b1": -1.5, "b2": 10})
+
+
+def test_superscripts_are_powers():
+    model, _ = fitted("y = b1*x² + b2*z⁻¹", plain(lambda x, z: 2 * x**2 + 3 / z))
+    assert constants(model) == pytest.approx({"b1": 2, "b2": 3})
+
+
+def test_a_threshold_has_to_be_given():
+    equation, frame = "y = where(x < c, b1, b2)", plain(lambda x, z: 1.0 + (x >= 3))
+    with pytest.raises(FilmwiseError, match="--fix"):
+        fitted(equation, frame)
+    found = constants(fitted(equation, frame, fixed={"c": 3})[0])
+    assert found == pytest.approx({"c": 3, "b1": 1, "b2": 2})
+
+
+def test_a_left_side_that_loses_the_sign_is_refused():
+    with pytest.raises(FilmwiseError, match="loses the sign of y"):
+        prepared("y^2 = b1*x^2", plain(lambda x, z: -x))
+
+
+def test_an_equation_on_measured_conditions_needs_no_fluid():
+    frame = condensation()[["G", "x", "units"]]
+    model, _ = fitted("h = b1 * G^b2 * x", frame.assign(h=20 * frame["G"] * frame["x"]))
+    assert constants(model) == pytest.approx({"b1": 20, "b2": 1})
+    np.testing.assert_allclose(model.predict(frame), 20 * frame["G"] * frame["x"])

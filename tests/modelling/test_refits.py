@@ -57,3 +57,18 @@ def test_forms_fit_the_bundled_data_unattended(name):
     model = filmwise.fit(name)
     assert model.details["converged"]
     assert model.details["score"]["fitted_deviation"] < 9.7  # the best published correlation's
+
+
+@pytest.mark.parametrize("rows", [6, 18])
+def test_a_power_law_fits_one_rig_whose_groups_are_nearly_dependent(rows):
+    rig = {"d": 0.017, "T_sat": 313.15, "G": np.resize([100.0, 101, 200], rows)}
+    model = filmwise.fit("power_law", condensation(rows, noise=0.05, sources=1, **rig))
+    assert model.details["score"]["fitted_deviation"] < 6
+    assert max(abs(c.value) for name, c in model.constants.items() if name != "b1") < 10
+
+
+def test_a_fit_to_tube_means_has_the_range_that_they_span():
+    means = condensation(12, noise=0.02, x=np.nan, x_in=0.9, x_out=0.1)
+    model = filmwise.fit("refit:shah1979", means)
+    assert [(r.low, r.high) for r in model.ranges if r.name == "x"] == [(0.1, 0.9)]
+    assert "tube means" in model.notes[-1]

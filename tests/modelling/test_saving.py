@@ -44,7 +44,8 @@ def test_saving_changes_no_prediction(tmp_path):
 def test_predicting_needs_neither_torch_nor_lmfit():
     script = (
         "import sys, filmwise\n"
-        f"for path in {list(map(str, FILES))}: filmwise.predict(path, {str(FOLDER / 'conditions.csv')!r})\n"
+        f"for path in {list(map(str, FILES))}:\n"
+        f"    filmwise.predict(path, {str(FOLDER / 'conditions.csv')!r})\n"
         "print({'torch', 'lmfit', 'sklearn'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
@@ -55,6 +56,8 @@ def test_predicting_needs_neither_torch_nor_lmfit():
     ("damage", "message"),
     [
         (lambda text: text[: len(text) // 2], "damaged"),
+        (lambda text: text.replace('"hold_out": "fluid"', '"hold_out": 3'), "'score' holds"),
+        (lambda text: text.replace('"stderr": null', '"stderr": "x"'), "damaged"),
         (lambda text: "[]", "not a Filmwise model"),
         (lambda text: text.replace('"format": 1', '"format": 2'), "newer Filmwise"),
         (lambda text: text.replace('"constants"', '"konstants"'), "'constants' is missing"),

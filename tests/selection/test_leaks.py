@@ -53,3 +53,25 @@ def test_given_q_a_model_closes_the_balance_with_its_own_h():
 def test_inputs_that_give_h_away_are_refused(inputs):
     with pytest.raises(filmwise.FilmwiseError, match="leak"):
         prepared("ann", inputs=inputs)
+
+
+def test_a_users_own_groups_cannot_carry_h_in():
+    frame = condensation()
+    with pytest.raises(filmwise.FilmwiseError, match="leak"):
+        prepared("power_law", frame.assign(Bo=frame["h"] * frame["dT"]), inputs="Bo,Ja")
+    table = frame[["G", "x", "h"]].assign(Nu=frame["h"] / 10)
+    assert [t.name for t in prepared("ann", table, target="Nu")[1].inputs] == ["G", "x"]
+
+
+def test_the_measured_q_does_not_reach_the_interval_of_a_model_that_starts_from_dT():
+    frame = condensation(noise=0.05)
+    model = filmwise.fit("Nu = b1 * Re_eq^b2 * Ja^b3 * Bo^0.1", frame)
+    one, two = (filmwise.predict(model, frame.assign(q=q))["high"] for q in (2e4, 2e6))
+    np.testing.assert_array_equal(one, two)
+
+
+def test_an_anchor_that_was_fitted_to_these_rows_is_marked():
+    frame = condensation(noise=0.3)
+    saved = filmwise.fit("ann", frame, inputs="G,x", folds=2)
+    ranking = filmwise.rank(frame, ["consensus", "anchored"], anchors=saved, folds=2)
+    assert list(ranking["flattered"]) == [True, True]

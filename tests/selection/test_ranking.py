@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -89,3 +90,26 @@ def test_a_saved_model_is_flattered_by_its_own_training_rows():
 def test_prediction_intervals_cover_their_level():
     ranking = filmwise.rank(condensation(600, noise=0.1, sources=8), "refit:shah1979", level=80)
     assert 76 <= ranking["interval_coverage"][0] <= 85
+
+
+def test_intervals_never_narrow_with_distance_from_the_training_range():
+    model = filmwise.fit("y = b1 + b2*z", plain(lambda x, z: 20 + z, noise=0.2), folds=2)
+    rows = filmwise.predict(model, pd.DataFrame({"z": [3, 0.5, 0.01, 0, -5]}))
+    widths = (rows["high"] / rows["predicted"]).to_numpy()
+    assert (np.diff(widths) > -1e-12).all()
+    assert widths[0] < widths[1] < widths[-1] < 2
+
+
+@pytest.mark.parametrize("sources", ["aaaaab", "aaaabb"])
+def test_tiny_training_folds(sources):
+    frame = condensation(6, noise=0.05).assign(source=list(sources))
+    models = ["shah1979", "refit:shah1979", "power_law", "network", "baseline"]
+    ranking = filmwise.rank(frame, models, hold_out="source")
+    assert len(ranking) + len(ranking.attrs["not_ranked"]) == 9
+    assert ("anchored" in set(ranking["model"])) == (sources == "aaaabb")
+
+
+def test_three_rows_are_enough_for_the_published_models():
+    ranking = filmwise.rank(condensation(3))
+    assert set(ranking["kind"]) == {"published"}
+    assert "4 rows" in ranking.attrs["not_ranked"][-1]["reason"]

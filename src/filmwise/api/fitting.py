@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from filmwise.api import tell
 from filmwise.api.preparing import plan_of, prepare
 from filmwise.api.settings import FITTING, Settings
@@ -19,6 +21,11 @@ from filmwise.selection.coverage import common_rows
 from filmwise.selection.metrics import mean_deviation
 from filmwise.selection.scoring import documented
 from filmwise.selection.workers import Progress
+
+TUBE_MEANS = (
+    "It was fitted to tube means. Its value at one x is local: average it along the tube, as "
+    "`predict` does with x_in and x_out."
+)
 
 
 def fit(model: Any = None, data: Any = None, **options: Any) -> Model:
@@ -48,12 +55,16 @@ def run(settings: Settings, progress: Progress | None = None) -> Model:
     folds, (outcome,) = study.validate([learner], data, plan)
     if isinstance(outcome, FilmwiseError):
         raise outcome
-    model = documented(outcome, data, plan.seed)
+    model = documented(learner, outcome, data)
     if model.kind == "refit":
         before = mean_deviation(values(published(model.built_on[0]), data), data[model.target])
         score = {**model.details["score"], "published_deviation": before}
         model = replace(model, details={**model.details, "score": score})
     tell([*left_out, *dT_notes(model.inputs, data), *grouping_caveats(data, folds)])
+    if not data.plain and np.isfinite(data.numbers("x_in") + data.numbers("x_out")).any():
+        model = replace(model, notes=(*model.notes, TUBE_MEANS))
+    if model.details["score"]["flattered"]:
+        tell(["The held-out score is flattered: these points probably shaped a part of the model."])
     if not fits_geometry(model.geometry, data).all():
         tell([f"{model.name} is meant for another kind of tube than some of these rows have."])
     if settings.out:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,9 @@ from filmwise.modelling.evaluation import dT_notes
 from filmwise.modelling.learner import explain_gaps
 from filmwise.modelling.model import Model
 from filmwise.modelling.published import published
+from filmwise.modelling.terms import column_named, identifier
+from filmwise.quantities import QUANTITIES
+from filmwise.saturation import PROPERTIES
 from filmwise.selection.coverage import describe
 
 if TYPE_CHECKING:
@@ -90,16 +94,33 @@ def _conditions(model: Model, settings: Settings) -> tuple[pd.DataFrame, Dataset
     import pandas as pd
 
     one_point = bool(settings.set) and not settings.data
+    given = {column_named(name, model.inputs) or name: v for name, v in settings.set.items()}
+    if one_point:
+        _check_point(model, given)
     tables, data = prediction.read_conditions(
         model,
         [pd.DataFrame({"point": [1]})] if one_point else settings.data,
         sheet=settings.sheet,
-        set=settings.set,
+        set=given,
         columns=settings.columns,
         skip_bad_rows=settings.skip_bad_rows,
     )
     tell(data.notes)
-    return pd.DataFrame([settings.set]) if one_point else as_given(tables, data), data
+    if one_point:
+        return pd.DataFrame([given]), data
+    frame, (source, *others) = as_given(tables, data), settings.data or [None]
+    if isinstance(source, pd.DataFrame) and not others:  # so that results align with its rows
+        frame.index = source.index[-len(tables[0]) :][data.positions]
+    return frame, data
+
+
+def _check_point(model: Model, given: Collection[str]) -> None:
+    lacking = [n for n in model.inputs if n not in given and (model.plain or n not in QUANTITIES)]
+    looks_up = not model.plain and set(PROPERTIES).intersection(model.inputs) - {*given}
+    if looks_up and not any(name.lower().startswith(("t", "p")) for name in given):
+        lacking.append("T_sat")
+    if lacking:
+        raise FilmwiseError(f"{model.name} needs --set for {', '.join(map(identifier, lacking))}.")
 
 
 def _written(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from filmwise.api import tell
 from filmwise.api.settings import Settings
 from filmwise.correlations import CATALOGUE
-from filmwise.data import Dataset, Table, open_tables, read
+from filmwise.data import Dataset, open_tables, read
 from filmwise.data.folds import grouped
 from filmwise.errors import FilmwiseError, suggestion
 from filmwise.modelling.anchors import Consensus
@@ -48,24 +48,22 @@ def read_data(
     )
     target = "h" if target == "Nu" and not plain else target
     columns = filter(None, (column_named(name, headers) for name in names))
-    data = _read(
-        tables,
-        settings,
-        plain=plain,
-        target=target if measured or settings.target else None,
-        needs=[name for name in columns if plain or name not in QUANTITIES],
-    )
-    return data, _as_read(target, data)
-
-
-def _read(tables: list[Table], settings: Settings, **how: object) -> Dataset:
-    return read(
+    # Equations on measured conditions alone tell the reader so, and then need no fluid.
+    alone = len(equations) == len(choices) > 0 and not COMPUTED.union("aNZp", ["Nu"]) & {*names}
+    data = read(
         tables,
         settings=settings.set,
         columns=settings.columns,
         skip_bad_rows=settings.skip_bad_rows,
-        **how,  # type: ignore[arg-type]
+        plain=plain,
+        target=target if measured or settings.target else None,
+        needs=[
+            name
+            for name in columns
+            if plain or name not in QUANTITIES or (alone and name not in ("dT", "q"))
+        ],
     )
+    return data, _as_read(target, data)
 
 
 def _implied_target(choices: Sequence[str | Model], headers: list[str]) -> str:
@@ -123,6 +121,8 @@ def prepare(settings: Settings) -> tuple[Dataset, list[Learner]]:
     if seen and data.plain and not settings.inputs:
         names = ", ".join(term.name for term in seen)
         tell([f"The inputs are all other numeric columns: {names}. Choose them with --inputs."])
+    if data.plain and "uncertainty" in data:
+        tell(["In a plain table, `uncertainty` is just a column: it gives no weights."])
     return data, learners
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 import shutil
 import sys
@@ -83,7 +84,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int
 
 def figure(value: float | None, decimals: int = 1) -> str:
     """A percentage in at most five characters."""
-    if value is None:
+    if value is None or math.isnan(value):
         return "-"
     if abs(value) >= 9999.5:
         return f"{value:.0e}".replace("e+0", "e").replace("e+", "e")

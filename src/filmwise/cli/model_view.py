@@ -25,7 +25,7 @@ def _print(model: Model, details: Mapping[str, Any]) -> None:
     if "roles" in details:
         say()
         print_table(["name", "role"], details["roles"].items(), left=2)
-    if model.constants:
+    if model.constants and model.kind != "published":
         _print_constants(model)
     if "members" in details:
         say(f"\nBuilt on {', '.join(details['members'])}.")
@@ -33,7 +33,7 @@ def _print(model: Model, details: Mapping[str, Any]) -> None:
         network = details["network"]
         layers = " x ".join(map(str, network["hidden"]))
         say(f"\n{network['members']} networks of {layers} tanh units. What they rely on:")
-        shares = sorted(details["importance"].items(), key=lambda item: -item[1])
+        shares = sorted(details.get("importance", {}).items(), key=lambda item: -item[1])
         print_table(["", ""], ([name, f"{share:.0f} %"] for name, share in shares))
     if "score" in details:
         _print_score(model, details["score"])
@@ -72,6 +72,8 @@ def _print_score(model: Model, score: Mapping[str, Any]) -> None:
         "on the rows fitted to": score["fitted_deviation"],
         f"with {held_out_words(score['hold_out'])}": score["mean_deviation"],
     }
+    if model.kind == "published":
+        lines = {"as published": score["mean_deviation"]}
     say(f"\nMean deviation on {score['points']:,} points:")
     print_table(["", ""], ([f" {k}", f"{v:.1f} %"] for k, v in lines.items() if v is not None))
     if score["mean_deviation"] is None:

@@ -1,5 +1,6 @@
 """A ranking on the terminal."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,13 +13,14 @@ from filmwise.cli.console import (
     say,
     say_each,
 )
-from filmwise.errors import suggestion
+from filmwise.errors import FilmwiseError
 from filmwise.selection.advice import held_out_words
 from filmwise.selection.ranking import MARKS, Breakdown, Ranking, Result
 
 SIGNS = {"flattered": "*", "unverified": "?"}
 USUAL_BREAKDOWNS = ("source", "fluid", "el_hajal", "film")
 LEADERS = 4
+ROOM = 50  # characters, for their columns
 MOST_LABELS = 12
 SCORES = {  # key: header, decimals
     "bias": ("\nbias", 1),
@@ -36,17 +38,15 @@ LEARNED = {
 
 
 def show(ranking: Ranking, format: str | None, by: Sequence[str]) -> None:
+    for key in (key for key in by if key not in ranking.breakdowns):
+        raise FilmwiseError(f"--by takes {', '.join(ranking.breakdowns)} here, not '{key}'.")
     if format in ("json", "csv"):
         for caveat in ranking.caveats:
             complain(f"Note: {caveat}")
         return print_json(ranking.summary()) if format == "json" else _print_csv(ranking)
     _print_overall(ranking)
     for key in by:
-        if key in ranking.breakdowns:
-            _print_in_full(ranking, ranking.breakdowns[key])
-        else:
-            known = ", ".join(ranking.breakdowns)
-            complain(f"Note: --by takes {known}; not '{key}'.{suggestion(key, ranking.breakdowns)}")
+        _print_in_full(ranking, ranking.breakdowns[key])
     if not by:
         _print_leaders(ranking)
     if ranking.apart:
@@ -121,11 +121,13 @@ def _print_leaders(ranking: Ranking) -> None:
         leaders.setdefault(result.model.kind, result)
     others = [r for r in ranking.results if all(r is not leader for leader in leaders.values())]
     shown = [*leaders.values(), *others][:LEADERS]
+    while len(shown) > 1 and sum(max(map(len, _pieces(r.name))) + 1 for r in shown) > ROOM:
+        shown.pop()
     lines = []
     for key, breakdown in ranking.breakdowns.items():
         if key in (*USUAL_BREAKDOWNS, ranking.hold_out) and len(breakdown.rows) <= MOST_LABELS:
             scores = [breakdown.scores(result) for result in shown]
-            lines.append([f"{breakdown.title}:"])
+            lines.append([f"{key}:"])
             lines += [
                 [f" {label}", str(len(rows)), *(figure(s[label].mean_deviation) for s in scores)]
                 for label, rows in breakdown.rows.items()
@@ -137,6 +139,5 @@ def _print_leaders(ranking: Ranking) -> None:
         print_table(["", "points", *folded], lines)
 
 
-def _pieces(name: str, width: int = 11) -> list[str]:
-    parts = name.replace(":", ":\n").split("\n")
-    return [part[i : i + width] for part in parts for i in range(0, len(part), width)][:4]
+def _pieces(name: str) -> list[str]:
+    return textwrap.wrap(name.replace(":", ": "), 16, break_long_words=False, max_lines=4)

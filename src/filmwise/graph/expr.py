@@ -104,7 +104,11 @@ class Expr:
         raise TypeError("An expression has no truth value: use where, & and |.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _intern, (self.op, self.args, self.data)
+        from filmwise.graph.traverse import walk
+
+        # As a flat list, since pickle's recursion would not survive a long sum.
+        position = {n: index for index, n in enumerate(walk(self))}
+        return _rebuilt, ([(n.op, [position[a] for a in n.args], n.data) for n in position],)
 
     def __repr__(self) -> str:
         return f"<Expr {self.op}{'' if self.data is None else f' {self.data}'}>"
@@ -119,6 +123,13 @@ def _intern(op: str, args: tuple[Expr, ...], data: Any) -> Expr:
     fresh = Expr()
     fresh.op, fresh.args, fresh.data = op, args, data
     return _existing.setdefault((op, tuple(map(id, args)), data), fresh)
+
+
+def _rebuilt(entries: list[tuple[str, list[int], Any]]) -> Expr:
+    nodes: list[Expr] = []
+    for op, positions, data in entries:
+        nodes.append(_intern(op, tuple(nodes[i] for i in positions), data))
+    return nodes[-1]
 
 
 def node(op: str, *args: Value, data: Any = None) -> Expr:

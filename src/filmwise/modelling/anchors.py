@@ -70,6 +70,9 @@ class Consensus(Learner):
     def gaps(self, data: Dataset) -> np.ndarray:
         return first_gaps([member.gaps(data) for member in self.members])
 
+    def on(self, data: Dataset) -> "Consensus":
+        return replace(self, members=tuple(member.on(data) for member in self.members))
+
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
         by_set = zip(*(member.fit_each(sets) for member in self.members), strict=True)
         return [self._mean(fits, data) for fits, data in zip(by_set, sets, strict=True)]

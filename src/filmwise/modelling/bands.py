@@ -10,7 +10,7 @@ import numpy as np
 
 from filmwise.data.dataset import Dataset
 from filmwise.data.folds import inner_folds
-from filmwise.graph import Expr, log, minimum, number, sqrt, variable, where
+from filmwise.graph import Expr, log, maximum, minimum, number, sqrt, variable, walk, where
 from filmwise.modelling.evaluation import reads
 from filmwise.modelling.learner import Fit, sample
 from filmwise.modelling.model import Band, Model, Range
@@ -31,7 +31,14 @@ def training_ranges(model: Model, data: Dataset, predicted: np.ndarray) -> tuple
         groups = {name: getattr(State(), name) for name in FLUID_GROUPS}
         spans |= {n: e for n, e in groups.items() if set(reads(e)) <= set(model.inputs)}
     data = with_dT_and_q(model, data, predicted)
-    found = row_values(list(spans.values()), data)
+    found = list(row_values(list(spans.values()), data))
+    if (
+        "x" in spans
+        and not data.plain
+        and not any(n.op == "learned" for n in walk(model.expression))
+    ):
+        ends = [data.numbers(name) for name in ("x", "x_in", "x_out")]  # of tube means
+        found[list(spans).index("x")] = np.concatenate(ends)
     return tuple(
         Range(name, expression, float(known.min()), float(known.max()))
         for (name, expression), column in zip(spans.items(), found, strict=True)
@@ -46,8 +53,8 @@ def widening(ranges: Sequence[Range]) -> Expr:
         value, low, high = r.expression, r.low, r.high
         if not np.isfinite(high - low):
             continue
-        if low > 0 and high > 0 and r.name != "x":
-            value, low, high = log(value), np.log(low), np.log(high)
+        if min(low, high) > 0 and r.name != "x":
+            value, low, high = log(maximum(value, low / 100)), np.log(low), np.log(high)
             unit = max((high - low) / 4, 0.25)
         else:
             unit = (high - low) / 4 or 1 + abs(low)

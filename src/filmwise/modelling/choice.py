@@ -49,6 +49,8 @@ def resolved(choice: Choice) -> str | Model:
     """A known name, an equation, or the model in a file."""
     if isinstance(choice, Model):
         return choice
+    if not isinstance(choice, str | os.PathLike):
+        raise FilmwiseError(f"A model is a name, a path or a Model, not a {type(choice).__name__}.")
     text = os.fspath(choice).strip()
     if text in known_names():
         return text
@@ -152,6 +154,7 @@ class Chooser:
             options=self.options,
             geometry=model.geometry,
             built_on=model.built_on,
+            primed=_fitted_to(model, self.data),
             finished=model,
         )
 
@@ -207,7 +210,8 @@ class Chooser:
         if not anchored or not (options.anchors or self._usual):
             return network
         anchor = self._consensus(options.anchors or self._usual)
-        return replace(network, anchor=anchor, geometry=anchor.geometry, built_on=anchor.built_on)
+        inherited = {key: getattr(anchor, key) for key in ("geometry", "built_on", "primed")}
+        return replace(network, anchor=anchor, **inherited)
 
     def _consensus(self, choices: Sequence[Choice]) -> Consensus:
         if not choices:
@@ -224,8 +228,18 @@ class Chooser:
             options=self.options,
             geometry=None if self.options.anchors else shared_geometry(members),
             built_on=tuple(dict.fromkeys(name for m in members for name in m.built_on)),
+            primed=any(member.primed for member in members),
             members=members,
         )
+
+
+def _fitted_to(model: Model, data: Dataset) -> bool:
+    training = model.details.get("data")
+    if not isinstance(training, dict):
+        return False
+    files = [part.name for part in data.provenance if part.name != "DataFrame"]
+    same_file = any(name in files for name in training.get("names") or ())
+    return same_file or training.get("fingerprint") == data.fingerprint()
 
 
 def _named_apart(learners: list[Learner]) -> list[Learner]:

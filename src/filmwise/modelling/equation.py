@@ -10,13 +10,15 @@ from filmwise.data.dataset import Dataset
 from filmwise.errors import FilmwiseError, closest
 from filmwise.graph import Expr, constant, frozen, named, number, variable, walk
 from filmwise.modelling.evaluation import reads
+from filmwise.modelling.prediction import row_values
 from filmwise.modelling.published import published
 from filmwise.modelling.syntax import sides
-from filmwise.modelling.terms import column_named, refuse_leaks, term
+from filmwise.modelling.terms import column_named, refuse_dT_with_q, refuse_leaks, term
 from filmwise.quantities import QUANTITIES
 from filmwise.state import GROUPS, State
 
 # For y = op(a, b): the argument that holds the target, from y and the other argument.
+# A root is never negative: undoing it with a bare square would accept constants of the wrong sign.
 INVERSES: dict[tuple[str, int], Callable[..., Expr]] = {
     ("add", 0): lambda y, b: y - b,
     ("add", 1): lambda y, a: y - a,
@@ -26,14 +28,13 @@ INVERSES: dict[tuple[str, int], Callable[..., Expr]] = {
     ("mul", 1): lambda y, a: y / a,
     ("div", 0): lambda y, b: y * b,
     ("div", 1): lambda y, a: a / y,
-    ("pow", 0): lambda y, b: y ** (1 / b),
+    ("pow", 0): lambda y, b: graph.sqrt(y) ** (2 / b),
     ("pow", 1): lambda y, a: graph.log(y) / graph.log(a),
     ("neg", 0): lambda y: -y,
     ("exp", 0): graph.log,
     ("log", 0): graph.exp,
     ("log10", 0): lambda y: 10**y,
-    ("sqrt", 0): lambda y: y**2,
-    ("arctan", 0): graph.tan,
+    ("sqrt", 0): lambda y: graph.sqrt(y) ** 4,
     ("named", 0): lambda y: y,
 }
 
@@ -52,18 +53,21 @@ def parse(text: str, data: Dataset, target: str, constants: Collection[str] = ()
     left_side, right_side = sides(text)
     names = _Names(data, target, constants)
     left, right = left_side.expression(names.meaning), right_side.expression(names.meaning)
-    refuse_leaks([right], target, data, "on the right side")
+    refuse_leaks([right], target, "on the right side")
     written = {*left_side.names, *right_side.names}
-    if target == "h" and not data.plain and "q" in written and written & {"dT", "T_wall"}:
-        raise FilmwiseError("An equation may use dT or q, not both: h = q/dT would leak.")
+    refuse_dT_with_q(written - GROUPS.keys() | written.intersection(data.columns), target)
     if target not in reads(left):
         raise FilmwiseError(f"The left side must hold the target, {target}.")
     if stray := graph.constants(left):
         raise FilmwiseError(
             f"'{next(iter(stray))}' on the left side is no column. Constants belong on the right."
         )
+    for name in graph.constants(right).keys() - set(constants) if "where" in text else ():
+        if graph.derivative(right, constant(name, None)) is number(0):
+            raise FilmwiseError(f"'{name}' only sets a condition, which no fit can move: --fix it.")
     built_on = tuple(name for name, role in names.roles.items() if role == "correlation")
     prediction = _solved(left, right, variable(target))
+    _check_inverse(left, data, target)
     return Equation(prediction, left, names.roles, tuple(names.warnings), built_on)
 
 
@@ -116,8 +120,11 @@ class _Names:
         if len(name.rstrip("0123456789_")) < 2:
             return
         known = [*self.data.columns, *([] if self.data.plain else [*GROUPS, *CATALOGUE])]
-        if match := closest(name, [n for n in known if len(n) > 1], cutoff=0.65):
-            self.warnings[f"'{name}' is fitted as a constant. Did you mean '{match}'?"] = None
+        known = [n for n in known if len(n) > 1]
+        family = [n for n in known if n.lower().startswith(f"{name.lower()}_")]  # Re, Pr
+        likely = family or [closest(name.replace("_1", "_l"), known, cutoff=0.65) or ""]
+        if listed := " or ".join(f"'{n}'" for n in likely if n):
+            self.warnings[f"'{name}' is fitted as a constant. Did you mean {listed}?"] = None
 
 
 def _solved(left: Expr, right: Expr, target: Expr) -> Expr:
@@ -133,3 +140,12 @@ def _solved(left: Expr, right: Expr, target: Expr) -> Expr:
         right = named(left.data, right) if left.op == "named" else right
         left, right = left.args[holding[0]], INVERSES[left.op, holding[0]](right, *others)
     return right
+
+
+def _check_inverse(left: Expr, data: Dataset, target: str) -> None:
+    """Undoing y^2, for one, gives back only the positive values."""
+    back = row_values([_solved(left, left, variable(target))], data)[0]
+    if (wrong := back * data[target] < 0).any():
+        raise FilmwiseError(
+            f"{data.locate(int(wrong.argmax()))}: the left side loses the sign of {target}."
+        )

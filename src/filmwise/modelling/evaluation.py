@@ -41,6 +41,12 @@ def assuming_dT(data: Dataset, dT: float = ASSUMED_DT) -> Dataset:
     return data.with_columns(dT=np.where(lacks_dT_and_q(data), dT, data.numbers("dT")))
 
 
+def given_q(inputs: Collection[str], data: Dataset) -> np.ndarray:
+    """The rows on which a model that reads `inputs` starts from q, and not from dT."""
+    prefers_q = "q" in inputs and "dT" not in inputs
+    return ~np.isnan(data.numbers("q")) & (np.isnan(data.numbers("dT")) | prefers_q)
+
+
 def dT_notes(inputs: Collection[str], data: Dataset) -> Iterator[str]:
     """What a user must be told if a model that reads `inputs` has to assume dT."""
     if not data.plain and {"dT", "q"}.intersection(inputs) and lacks_dT_and_q(data).any():
@@ -74,7 +80,7 @@ def parts(expression: Expr, data: Dataset, target: str) -> Iterator[Part]:
     everywhere = np.ones(len(data), dtype=bool)
     forms = [(everywhere, expression)]
     if thermal:
-        from_q = ~np.isnan(data.numbers("q")) & (np.isnan(data.numbers("dT")) | (thermal == {"q"}))
+        from_q = given_q(thermal, data)
         data = assuming_dT(data)
         forms = [
             (~from_q, closed(expression, target, "dT")),

@@ -47,6 +47,7 @@ class Learner(ABC):
     options: Options
     geometry: Expr | None = None
     built_on: tuple[str, ...] = ()
+    primed: bool = False  # it holds a saved model that was fitted to these very data
     insisted: bool = False  # asked for by name, so it is scored outside its geometry too
 
     learns: ClassVar[bool] = True  # whether its predictions depend on the measured values

@@ -8,9 +8,10 @@ from filmwise.data import Source, Table, open_tables, read
 from filmwise.data.dataset import Dataset
 from filmwise.errors import FilmwiseError
 from filmwise.graph import Expr, evaluate
-from filmwise.modelling.evaluation import assuming_dT, predictions, reads
+from filmwise.modelling.evaluation import assuming_dT, given_q, predictions, reads
 from filmwise.modelling.model import Model
 from filmwise.quantities import QUANTITIES
+from filmwise.saturation import PROPERTIES
 
 # A bound typed in other units, or a group computed twice, may differ in its last digits.
 ROUNDING = 1e-9
@@ -27,11 +28,14 @@ def read_conditions(
 ) -> tuple[list[Table], Dataset]:
     """Read data the way that the model's training data were read."""
     tables = open_tables(sources, sheet=sheet)
+    needs = [name for name in model.inputs if model.plain or name not in QUANTITIES]
+    if not {*PROPERTIES, "dT", "q"}.intersection(model.inputs):  # then it needs no fluid either
+        needs = list(model.inputs)
     data = read(
         tables,
         plain=model.plain,
         target=None,
-        needs=[name for name in model.inputs if model.plain or name not in QUANTITIES],
+        needs=needs,
         settings=set or {},
         columns=columns or {},
         skip_bad_rows=skip_bad_rows,
@@ -91,7 +95,9 @@ def with_dT_and_q(model: Model, data: Dataset, predicted: np.ndarray) -> Dataset
     """The data with dT and q both filled in, from h as `predicted`."""
     if data.plain or model.target != "h":
         return data
-    dT, q = assuming_dT(data)["dT"], data.numbers("q")
-    return data.with_columns(
-        dT=np.where(np.isnan(dT), q / predicted, dT), q=np.where(np.isnan(q), dT * predicted, q)
-    )
+    dT, q, from_q = assuming_dT(data)["dT"], data.numbers("q"), given_q(model.inputs, data)
+    # Where both are given, keeping both would bring in the measured h.
+    with np.errstate(all="ignore"):
+        return data.with_columns(
+            dT=np.where(from_q, q / predicted, dT), q=np.where(from_q, q, dT * predicted)
+        )

@@ -6,6 +6,7 @@ A file does not depend on the catalogue, so it predicts the same in every later 
 import json
 import math
 from dataclasses import asdict
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,20 @@ from filmwise.modelling.model import KINDS, Band, Estimate, Model, Range
 from filmwise.version import __version__
 
 FORMAT = 1
+# The shapes of the optional records. The key "" stands for any key, and None for a number or null.
+_DETAILS: dict[str, Any] = {
+    "score": {
+        **dict.fromkeys(("mean_deviation", "fitted_deviation", "interval_coverage")),
+        **{"hold_out": "", "points": 0},
+    },
+    "data": {"names": [""], "points": 0, "fingerprint": "", "fluids": [""], "citations": [""]},
+    "network": {"hidden": [0], "members": 0},
+    "importance": {"": 0},
+    "properties": {"": ""},
+    "roles": {"": ""},
+    "members": [""],
+    "correlated": [("", "", 0)],
+}
 
 
 def describe(model: Model) -> dict[str, Any]:
@@ -104,8 +119,13 @@ def _from_format_1(document: dict[str, Any]) -> Model:
     if take("format", int) != 1 or document["kind"] not in KINDS:
         raise ValueError("its format or kind is unknown")
     constants = {name: Estimate(**entry) for name, entry in take("constants", dict, dict).items()}
-    if not all(math.isfinite(estimate.value) for estimate in constants.values()):
-        raise ValueError("a constant is not a number")
+    for e in constants.values():
+        given = (v for v in (e.published, e.stderr, e.low, e.high) if v is not None)
+        if not all(map(math.isfinite, (e.value, *given))) or not isinstance(e.note, str):
+            raise ValueError("a constant is not a number")
+    for key, example in _DETAILS.items():
+        if key in document and not _is_like(document[key], example):
+            raise ValueError(f"'{key}' holds the wrong kind of value")
     nodes = decode(take("nodes", list), {name: e.value for name, e in constants.items()})
     at, graph = dict(enumerate(nodes)), take("graph", dict)
     band = graph["band"]
@@ -139,3 +159,20 @@ def _from_format_1(document: dict[str, Any]) -> Model:
     )
     evaluate([model.expression], dict.fromkeys(model.inputs, 1.0))  # fails on a stray trial value
     return model
+
+
+def _is_like(value: Any, example: Any) -> bool:
+    match example:
+        case {"": each}:
+            return isinstance(value, dict) and all(_is_like(v, each) for v in value.values())
+        case dict():
+            return isinstance(value, dict) and all(_is_like(value[k], example[k]) for k in example)
+        case tuple():
+            return isinstance(value, list) and all(
+                starmap(_is_like, zip(value, example, strict=True))
+            )
+        case list():
+            return isinstance(value, list) and all(_is_like(v, example[0]) for v in value)
+        case str():
+            return isinstance(value, str)
+    return isinstance(value, int | float) or value is example is None

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from unicodedata import normalize
 
 from filmwise import graph
 from filmwise.errors import FilmwiseError, suggestion
@@ -25,6 +26,7 @@ COMPARISONS: dict[type, Callable[[Expr, Expr], Expr]] = {
     ast.GtE: Expr.__ge__,
 }
 _EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
+_RAISED = re.compile(r"(`[^`]+`)|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
 _NAME = re.compile(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)")
 
 
@@ -59,6 +61,7 @@ def sides(text: str) -> tuple[Side, Side]:
             return match[2]
         return spelling.setdefault(match[1] or match[2], f"n{len(spelling)}")
 
+    text = _RAISED.sub(lambda match: match[1] or f"^({normalize('NFKC', match[2])})", text)
     code = _NAME.sub(placeholder, text).replace("^", "**").replace("−", "-")
     halves = _EQUALS.split(" ".join(code.split()))
     if len(halves) != 2 or not all(half.strip() for half in halves):

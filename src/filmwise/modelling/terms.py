@@ -1,7 +1,7 @@
 """What a name means in an equation or among a learned model's inputs."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -69,9 +69,21 @@ def term(name: str, data: Dataset) -> Term | None:
     return None
 
 
-def refuse_leaks(expressions: Sequence[Expr], target: str, data: Dataset, where: str) -> None:
-    same = {"h", "Nu"} if target in ("h", "Nu") and not data.plain else {target}
-    if leaked := same.intersection(reads(*expressions)):
+def _same_as(target: str) -> set[str]:
+    return {"h", "Nu", "HTC"} if target in ("h", "Nu") else {target}
+
+
+def refuse_dT_with_q(columns: Collection[str], target: str) -> None:
+    """A user's own Bo or Ja is made of the measured q or dT, so it counts as that."""
+    sides = [{"dT", "T_wall", "Ja"}.intersection(columns), {"q", "Bo"}.intersection(columns)]
+    if target in ("h", "Nu") and all(sides):
+        raise FilmwiseError(
+            f"A model may read {min(sides[0])} or {min(sides[1])}, not both: h = q/dT would leak."
+        )
+
+
+def refuse_leaks(expressions: Sequence[Expr], target: str, where: str) -> None:
+    if leaked := _same_as(target).intersection(reads(*expressions)):
         raise FilmwiseError(
             f"'{leaked.pop()}' cannot be {where}: it would leak the measured {target} "
             "into its own prediction."
@@ -96,9 +108,8 @@ def inputs_for(data: Dataset, options: Options) -> tuple[Term, ...]:
     if not found:
         raise FilmwiseError(f"There is no numeric column to predict {options.target} from.")
     expressions = [item.expression for item in found]
-    refuse_leaks(expressions, options.target, data, "an input")
-    if not data.plain and options.target in ("h", "Nu") and {"dT", "q"} <= set(reads(*expressions)):
-        raise FilmwiseError("The inputs may depend on dT or on q, not both: h = q/dT would leak.")
+    refuse_leaks(expressions, options.target, "an input")
+    refuse_dT_with_q(reads(*expressions), options.target)
     return tuple(
         Term(t.name, t.expression, t.role, t.role.startswith("group") or not (column <= 0).any())
         for t, column in zip(found, input_values(found, data), strict=True)
@@ -118,7 +129,7 @@ def _usual(data: Dataset, target: str) -> list[Term]:
         return column.dtype != object and bool(np.isfinite(column).all() and np.ptp(column) > 0)
 
     if data.plain:
-        labels = (target, data.grouped_by, "source", "series", "fluid", "uncertainty")
+        labels = (*_same_as(target), data.grouped_by, "source", "series", "fluid", "uncertainty")
         return [_chosen(n, data) for n in data.columns if n not in labels and varies(n)]
     s = State()
     groups = [Term(name, getattr(s, name), "group") for name in USUAL_INPUTS]

@@ -70,12 +70,12 @@ def caveats(ranking: Ranking, choice: Result) -> Iterator[str]:
     published = [r.predicted for r in results if r.model.kind == "published"]
     if len(published) >= 3 and (far := far_from_all(published, ranking.measured)).any():
         yield (
-            f"{far.sum()} rows are more than a factor of {FAR:g} from every correlation, first "
+            f"Rows more than a factor of {FAR:g} from every correlation: {far.sum()}, the first "
             f"{data.locate(int(far.argmax()))}. A unit may be wrong: see `filmwise check`."
         )
     if choice.in_range is not None and not choice.in_range.all():
         kind = "published" if choice.fitted_deviation is None else "training"
-        yield f"{np.sum(~choice.in_range):,} rows lie outside the {kind} range of {choice.name}."
+        yield f"Rows outside the {kind} range of {choice.name}: {np.sum(~choice.in_range):,}."
     for name in choice.model.built_on:
         if name in CATALOGUE and CATALOGUE[name].caution:
             yield f"{name}: {CATALOGUE[name].caution}"
@@ -127,8 +127,8 @@ def _assumed_dT(data: Dataset, dependent: list[Result]) -> str:
     spans = {r.name: r.dT_span for r in dependent if r.dT_span}
     moving = [f"{n} {a:.1f} to {b:.1f}" for n, (a, b) in spans.items() if abs(a - b) > NOTICEABLE]
     text = (
-        f"{lacks_dT_and_q(data).sum()} rows give neither dT nor q, so dT = {ASSUMED_DT:g} K is "
-        "assumed. From 1 K to 10 K the mean deviation "
+        f"dT = {ASSUMED_DT:g} K is assumed for {lacks_dT_and_q(data).sum()} of the rows, which "
+        "give neither dT nor q. From 1 K to 10 K the mean deviation "
     )
     if not moving:
         return f"{text}of no model moves by more than {NOTICEABLE} points."

@@ -59,6 +59,7 @@ def compare_models(
     predicted = {name: each.predicted for name, each in found.items()}
     with warnings.catch_warnings(action="ignore"):  # at x = 0 or 1 no model may have a value
         low, middle, high = np.nanpercentile(list(predicted.values()), [25, 50, 75], axis=0)
+    several = np.isfinite(list(predicted.values())).sum(axis=0) > 1
     chart = regimes(REGIME_MAP, data)
     return Comparison(
         title=title,
@@ -68,6 +69,6 @@ def compare_models(
         in_range={name: each.inside for name, each in found.items()},
         consensus=values(consensus_of(members), data),
         members=tuple(member.name for member in members),
-        spread=50 * (high - low) / middle,
+        spread=np.where(several, 50 * (high - low) / middle, np.nan),
         regime=None if chart is None else np.array(chart.labels, dtype=object)[chart.index],
     )

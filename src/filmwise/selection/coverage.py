@@ -45,7 +45,7 @@ def common_rows(
             ranked.append(learner.on(kept))
             if not notes and not rows.all() and (mask == rows).all():
                 why = describe(_gaps(learner, data), data)
-                notes.append(f"{(~rows).sum()} rows are left out. {learner.name}: {why}.")
+                notes.append(f"Rows left out: {(~rows).sum()}. {learner.name}: {why}.")
         else:
             apart.append(Apart(learner.name, learner.kind, describe(_gaps(learner, kept), kept)))
     return kept, ranked, apart, notes

@@ -26,7 +26,7 @@ def scored(learner: Learner, outcome: Validation, data: Dataset, groups: np.ndar
     at_1, at_10 = (None, None) if held.at_other_dT is None else map(score, held.at_other_dT)
     finished = isinstance(learner, Finished)
     return Result(
-        model=outcome.model if finished else documented(outcome, data, learner.options.seed),
+        model=outcome.model if finished else documented(learner, outcome, data),
         predicted=held.predicted,
         deviation=deviation,
         scores=found,
@@ -38,7 +38,7 @@ def scored(learner: Learner, outcome: Validation, data: Dataset, groups: np.ndar
         shuffled_deviation=score(outcome.shuffled),
         interval_coverage=_coverage(held.band, measured),
         dT_span=None if at_1 is None or at_10 is None else (at_1, at_10),
-        marks=_marks(outcome.model, data, finished),
+        marks=_marks(outcome.model, data, learner.primed),
     )
 
 
@@ -48,19 +48,15 @@ def _coverage(band: np.ndarray | None, measured: np.ndarray) -> float | None:
     return float(100 * np.mean((band[0] <= measured) & (measured <= band[1])))
 
 
-def _marks(model: Model, data: Dataset, finished: bool) -> tuple[str, ...]:
+def _marks(model: Model, data: Dataset, primed: bool) -> tuple[str, ...]:
     sources = {source for part in data.provenance for source in part.sources}
     shaped = {name for source in sources for name in flattered_by_source().get(source, ())}
-    flattered = bool(shaped.intersection(model.built_on))
-    if finished and (training := model.details.get("data")):
-        files = {part.name for part in data.provenance} - {"DataFrame"}
-        flattered |= bool(files.intersection(training.get("names", ())))
-        flattered |= training.get("fingerprint") == data.fingerprint()
+    flattered = primed or bool(shaped.intersection(model.built_on))
     unverified = any(CATALOGUE[n].verified == "C" for n in model.built_on if n in CATALOGUE)
     return ("flattered",) * flattered + ("unverified",) * unverified
 
 
-def documented(outcome: Validation, data: Dataset, seed: int) -> Model:
+def documented(learner: Learner, outcome: Validation, data: Dataset) -> Model:
     """A fitted model with the record of how it came about."""
     model, held = outcome.model, outcome.held_out
     measured = data[model.target]
@@ -72,6 +68,7 @@ def documented(outcome: Validation, data: Dataset, seed: int) -> Model:
             "fitted_deviation": mean_deviation(fitted, measured),
             "interval_coverage": _coverage(held.band, measured),
             "points": len(data),
+            "flattered": "flattered" in _marks(model, data, learner.primed),
         },
         "data": {
             "names": [p.name for p in data.provenance],
@@ -81,6 +78,6 @@ def documented(outcome: Validation, data: Dataset, seed: int) -> Model:
             "citations": [p.citation for p in data.provenance if p.citation],
         },
         "properties": dict(data.property_sources),
-        "seed": seed,
+        "seed": learner.options.seed,
     }
     return replace(model, details={**model.details, **record})

@@ -11,6 +11,7 @@ from filmwise.data.dataset import Dataset
 from filmwise.data.folds import ROWS, labelled, outer_folds
 from filmwise.errors import FilmwiseError
 from filmwise.modelling.learner import Finished, Learner, explain_gaps
+from filmwise.modelling.model import Model
 from filmwise.modelling.networks.learners import Network
 from filmwise.selection import advice, validation
 from filmwise.selection.breakdowns import breakdowns
@@ -78,9 +79,17 @@ def validate(
 def rank(data: Dataset, learners: Sequence[Learner], plan: Plan) -> Ranking:
     target, notes = learners[0].options.target, []
     if (zero := data[target] == 0).any():
-        notes.append(f"{zero.sum()} rows with {target} = 0 are left out: they have no deviation.")
+        notes.append(f"Rows with {target} = 0 have no deviation, and are left out: {zero.sum()}.")
         data = data.take(~zero)
+    saved = [m.name for m in learners if isinstance(m, Finished) and m.kind != "published"]
+    saved += [a.name for a in learners[0].options.anchors if isinstance(a, Model)]
+    if saved:
+        notes.append(f"A saved model's score is fair only on rows new to it: {', '.join(saved)}.")
     data, ranked, apart, left_out = common_rows(learners, data)
+    if len(data) < FEWEST_ROWS and (finished := [m for m in ranked if isinstance(m, Finished)]):
+        reason = f"fitting needs {FEWEST_ROWS} rows or more"
+        apart += [Apart(m.name, m.kind, reason) for m in ranked if not isinstance(m, Finished)]
+        ranked = list(finished)
     folds, outcomes = validate(ranked, data, plan)
     groups, results = labelled(data, data.grouped_by)[1], []
     for learner, outcome in zip(ranked, outcomes, strict=True):

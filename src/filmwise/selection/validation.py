@@ -90,6 +90,8 @@ def tasks(
 def _run(learner: Learner, data: Dataset, splits: list[Split], level: float) -> list[Outcome]:
     sets = [split.training(data) for split in splits]
     try:
+        if learner.learns and min(map(len, sets)) < 2:
+            raise FilmwiseError("One training fold has only a single row to learn from.")
         fits = learner.fit_each(sets)
     except FilmwiseError as error:
         return [error] * len(splits)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from math import isclose
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -41,6 +41,8 @@ class ConstantFitter(Learner):
     order: tuple[str, ...] = ()  # of the constants, if not as they appear
     details: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    pulled: ClassVar[bool] = False  # toward published values
 
     @cached_property
     def constants(self) -> dict[str, Constant]:
@@ -176,9 +178,9 @@ class ConstantFitter(Learner):
                 note = f"no error: it rests on one {column.removesuffix('s')} alone"
                 estimates[name] = replace(old, note=note)
             else:
-                shift = found.shift[i] if "pull" in model.details else 0.0
+                shift = found.shift[i] if self.pulled else 0.0
                 low, high = old.value + min(shift - reach, 0), old.value + max(shift + reach, 0)
-                vague = "pull" in model.details and stderr[i] > max(abs(old.value), 1)
+                vague = self.pulled and stderr[i] > max(abs(old.value), 1)
                 note = "the data hardly constrain it; the pull keeps it sane" if vague else ""
                 ends = {"low": float(low), "high": float(high)}
                 estimates[name] = replace(old, stderr=float(stderr[i]), note=note, **ends)

@@ -1,10 +1,11 @@
 """Refits, users' equations and the catalogue's forms, and power laws."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import islice
 from operator import mul
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from filmwise.data.folds import inner_folds
 from filmwise.graph import Constant, Expr, constant, constants, exp, named, number, walk
 from filmwise.modelling.evaluation import predictions
 from filmwise.modelling.fitting.fitter import ConstantFitter, Outcome
-from filmwise.modelling.fitting.linearised import best_strength
+from filmwise.modelling.fitting.linearised import best_strength, undetermined
 from filmwise.modelling.fitting.objective import Objective
 from filmwise.modelling.fitting.solver import Limits, Solution, solve
 from filmwise.modelling.fitting.starts import candidates, exponents_among
@@ -29,6 +30,8 @@ FAINT = 0.05
 @dataclass(frozen=True, kw_only=True)
 class Refit(ConstantFitter):
     """A published correlation, its constants pulled toward their published values."""
+
+    pulled: ClassVar[bool] = True
 
     def gaps(self, data: Dataset) -> np.ndarray:
         missing = np.isnan(predictions(self.expression, data, self.options.target))
@@ -88,11 +91,12 @@ class Formula(ConstantFitter):
                     missing |= ~np.isfinite(predictions(part, data, ""))
         return explain_gaps(missing, self.expression, data, target)
 
-    def starts(self, objective: Objective, limits: Limits) -> Iterator[np.ndarray]:
+    def _starts(self, objective: Objective, limits: Limits) -> list[np.ndarray]:
         known = {**self.start, **self.options.start}
         given = np.array([known.get(name, np.nan) for name in self.free])
         exponent = exponents_among(self.free, self.expression)
-        return islice(candidates(objective, given, exponent, limits, self.options.seed), RESTARTS)
+        endless = candidates(objective, given, exponent, limits, self.options.seed)
+        return list(islice(endless, RESTARTS))
 
     def search(self, objective: Objective, limits: Limits) -> Outcome:
         if not self.free:
@@ -102,7 +106,7 @@ class Formula(ConstantFitter):
         if objective.robust and np.ptp(np.sign(objective.measured)) == 0:
             guides.insert(0, self.objective(objective.data, "log"))
         for guide in guides:
-            starts = list(self.starts(guide, limits))
+            starts = self._starts(guide, limits)
             ends = [solve(guide, start, limits, 1e-6, 200).values for start in starts]
             best = self.polished(objective, ends[0], limits)
             rival = self.polished(objective, min(ends, key=objective.cost), limits)
@@ -133,7 +137,7 @@ def _clearly_better(one: Solution, other: Solution, objective: Objective) -> boo
 
 
 @dataclass(frozen=True, kw_only=True)
-class PowerLaw(Formula):
+class PowerLaw(ConstantFitter):
     """A product of powers. An input that can be zero or negative enters as exp(b * input)."""
 
     inputs: tuple[Term, ...]
@@ -156,17 +160,31 @@ class PowerLaw(Formula):
     def gaps(self, data: Dataset) -> np.ndarray:
         return input_gaps(self.inputs, data)
 
-    def starts(self, objective: Objective, limits: Limits) -> Iterator[np.ndarray]:
-        """In logarithms the law is linear, so least squares gives the only start needed."""
-        ratio = objective.measured / row_values([self.scale], objective.data)[0]
+    def least_slopes(self, objective: Objective) -> np.ndarray:
+        columns = zip(self.inputs, input_values(self.inputs, objective.data), strict=True)
+        sizes = [0.0, *(1.0 if t.positive else np.std(column) for t, column in columns)]
+        return FAINT * objective.size * np.array(sizes)[[n in self.free for n in self.constants]]
+
+    def search(self, objective: Objective, limits: Limits) -> Outcome:
+        """In logarithms the law is linear, so least squares gives the only start needed.
+
+        Within one rig the groups are nearly products of each other. The idle ones stay out.
+        """
+        data, names = objective.data, list(self.constants)
+        ratio = objective.measured / row_values([self.scale], data)[0]
         sign = -1 if np.median(ratio) < 0 else 1
-        columns = input_values(self.inputs, objective.data)
-        logs = [np.log(c) if t.positive else c for t, c in zip(self.inputs, columns, strict=True)]
-        design, usable = np.column_stack(logs), sign * ratio > 0
-        design, ln_ratio = design[usable], np.log(sign * ratio[usable])
-        centred = np.where(np.ptp(design, axis=0) > 0, design - design.mean(axis=0), 0)
-        powers = np.linalg.lstsq(centred, ln_ratio, rcond=1e-9)[0]
-        with np.errstate(over="ignore"):
-            found = [sign * np.exp(np.mean(ln_ratio - design @ powers)), *powers]
-        known = dict(zip(self.constants, found, strict=True)) | dict(self.options.start)
-        yield np.array([known[name] for name in self.free])
+        columns = zip(self.inputs, input_values(self.inputs, data), strict=True)
+        design = np.array(
+            [np.ones(len(data)), *(np.log(c) if t.positive else c for t, c in columns)]
+        )
+        free = design[[name in self.free for name in names]]
+        least = self.least_slopes(objective) / objective.size
+        held = undetermined(free, self.free, range(len(free)), least)
+        used, rows = [name not in held for name in names], sign * ratio > 0
+        found = np.zeros(len(names))
+        found[used] = np.linalg.lstsq(design[used][:, rows].T, np.log(sign * ratio[rows]))[0]
+        found[0] = sign * np.exp(np.clip(found[0], -700, 700))
+        known = dict(zip(names, found, strict=True)) | dict(self.options.start)
+        limits = limits.varying(np.array([name not in held for name in self.free], dtype=bool))
+        start = np.array([known[name] for name in self.free])
+        return Outcome(self.polished(objective, start, limits), limits, held)

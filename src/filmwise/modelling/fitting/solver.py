@@ -43,7 +43,7 @@ def solve(
     import lmfit
 
     start, which = limits.clip(start), np.flatnonzero(limits.vary)
-    if not which.size:
+    if not which.size or not np.isfinite(start).all():
         return Solution(start, objective.cost(start), True)
     scale = np.where(start == 0, 1.0, np.abs(start))
     parameters = lmfit.Parameters()

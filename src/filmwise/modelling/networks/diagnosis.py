@@ -19,7 +19,8 @@ FAR = 3.0  # a factor beyond the measured values
 
 
 def _network(model: Model) -> Expr:
-    return next(n for n in walk(model.expression) if isinstance(n.data, Ensemble))
+    """The last one: its anchor may hold another."""
+    return [n for n in walk(model.expression) if isinstance(n.data, Ensemble)][-1]
 
 
 def importance(model: Model, data: Dataset, seed: int) -> list[float]:

@@ -33,6 +33,9 @@ class Network(Learner):
         own = input_gaps(self.inputs, data)
         return own if self.anchor is None else first_gaps([own, self.anchor.gaps(data)])
 
+    def on(self, data: Dataset) -> "Network":
+        return replace(self, anchor=self.anchor and self.anchor.on(data))
+
     def hidden_for(self, rows: int) -> tuple[int, ...]:
         usual = (48, 48, 48) if rows > FEW_ROWS else (12,) if rows > 150 else (6,)
         return self.hidden or usual
