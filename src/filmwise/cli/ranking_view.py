@@ -20,6 +20,7 @@ from filmwise.selection.ranking import MARKS, Breakdown, Ranking, Result
 SIGNS = {"flattered": "*", "unverified": "?"}
 USUAL_BREAKDOWNS = ("source", "fluid", "el_hajal", "film")
 LEADERS = 4
+LONGEST_NAME = 27
 ROOM = 50  # characters, for their columns
 MOST_LABELS = 12
 SCORES = {  # key: header, decimals
@@ -68,7 +69,8 @@ def _print_csv(ranking: Ranking) -> None:
 
 
 def _name(result: Result) -> str:
-    return result.name + "".join(SIGNS[mark] for mark in result.marks)
+    name = result.name + "".join(SIGNS[mark] for mark in result.marks)
+    return name.replace("refit:", "refit:\n  ") if len(name) > LONGEST_NAME else name
 
 
 def _cells(row: Mapping[str, Any], columns: Mapping[str, tuple[str, int]]) -> list[str]:

@@ -95,7 +95,7 @@ class Boosting(Regressor):
         from sklearn.ensemble import HistGradientBoostingRegressor
 
         return HistGradientBoostingRegressor(
-            learning_rate=0.25 if len(y) > 5000 else 0.1,
+            max_iter=300 if len(y) > 5000 else 100,
             min_samples_leaf=int(np.clip(len(y) // 15, 1, 20)),
             early_stopping=False,  # it would validate on shuffled rows
             random_state=self.options.seed,
