@@ -32,7 +32,7 @@ def test_reference_values(name):
 @pytest.mark.parametrize("h_on_fins", [0, 1])
 @pytest.mark.parametrize("G_on_fins", [0, 1])
 def test_one_tube_gives_one_heat_flow_on_every_basis(name, d_kind, h_on_fins, G_on_fins):
-    # By hand: a root circle of 8.4 mm less 60 triangles.
+    # By geometry: a root circle of 8.4 mm less 60 triangles.
     area = np.pi / 4 * 8.4e-3**2 - 60 * 2e-4**2 * np.tan(np.radians(25))
     d = [8e-3, (4 * area / np.pi) ** 0.5, 8.4e-3][d_kind]
     G = 400 * np.pi / 4 * 8e-3**2 / (area if G_on_fins else np.pi / 4 * d**2)
@@ -42,7 +42,7 @@ def test_one_tube_gives_one_heat_flow_on_every_basis(name, d_kind, h_on_fins, G_
 
 
 def test_kedzierski_is_converted_to_the_fin_tips():
-    # The reference value, moved by hand to this tube's true G and d_h, times the area ratio.
+    # The reference value, moved to this tube's true G and d_h, times the area ratio.
     area = np.pi / 4 * 8.4e-3**2 - 60 * 2e-4**2 * np.tan(np.radians(25))
     G, d_h = 400 * np.pi / 4 * 8e-3**2 / area, 4 * area / (Rx * np.pi * 8e-3)
     own = REFERENCE["h_kedzierski1999"][0] * (G / 400) ** 0.303 * (d_h / 0.00473) ** -0.697
@@ -66,7 +66,7 @@ w_v = 200 / R134A["rho_v"]
 SWIRL = {"r_max": 1.9, "a": 0.06, "b": 0.001, "m": 0.3}
 
 
-# The constants are arbitrary, and the ratios worked by hand.
+# The constants are arbitrary, and the ratios worked out from the formulas.
 @pytest.mark.parametrize(
     ("name", "insert", "constants", "ratio"),
     [

@@ -154,7 +154,7 @@ BUNDLE = {
         ({"mu_flow": 7.2e-7}, 0.074 * 1e6**-0.2),
     ],
 )
-def test_gorobets_by_hand(changed, friction):
+def test_gorobets_against_plain_arithmetic(changed, friction):
     blocked = 1 - (40**2 - 24**2) / (40**2 - 20**2)
     expected = (0.4 * blocked + 1.1 * blocked**2 + friction) * 25 * 1.2 * 15**2 / 2
     assert value("gorobets2013", BUNDLE | changed, {"k1": 0.4, "k2": 1.1}) == approx(expected)

@@ -116,7 +116,7 @@ def test_perimeter_mean_and_ends():
     assert np.isnan(bottom) and np.isnan(no_angle)
 
 
-def test_sigmoids_by_hand():
+def test_sigmoids_against_plain_arithmetic():
     # Equation 2 of Gorin 2016, written out in plain arithmetic.
     c = R134A
     a = 1 / (1 + 0.28 * (c["rho_v"] / c["rho_l"]) ** 0.36 * (c["mu_l"] / c["mu_v"]) ** 0.07)

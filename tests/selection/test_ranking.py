@@ -20,7 +20,7 @@ def test_bundled_scores_match_an_independent_implementation():
     assert not moves["shah1979"]
 
 
-def test_scores_by_hand():
+def test_scores_against_plain_arithmetic():
     found = scores(np.array([10.0, -25.0, 40.0, -5.0]))
     assert (found.mean_deviation, found.bias, found.within_20, found.within_30) == (20, 5, 50, 75)
     assert found.rms == pytest.approx((2350 / 4) ** 0.5)
