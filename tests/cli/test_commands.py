@@ -195,3 +195,9 @@ def test_predictions_align_with_a_filtered_frame():
     pd.testing.assert_series_equal(
         filmwise.predict("shah1979", frame)["predicted"], frame["h"], check_names=False
     )
+
+
+def test_a_table_of_something_else_is_pointed_to_target(run):
+    Path("pipes.csv").write_text("Re,f\n1000,0.064\n2000,0.032\n")
+    assert "--target" in run("rank", "pipes.csv", code=2).err
+    assert "plain table" in run("check", "pipes.csv", "--target", "f").out

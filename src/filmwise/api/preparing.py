@@ -50,19 +50,24 @@ def read_data(
     columns = filter(None, (column_named(name, headers) for name in names))
     # Equations on measured conditions alone tell the reader so, and then need no fluid.
     alone = len(equations) == len(choices) > 0 and not COMPUTED.union("aNZp", ["Nu"]) & {*names}
-    data = read(
-        tables,
-        settings=settings.set,
-        columns=settings.columns,
-        skip_bad_rows=settings.skip_bad_rows,
-        plain=plain,
-        target=target if measured or settings.target else None,
-        needs=[
-            name
-            for name in columns
-            if plain or name not in QUANTITIES or (alone and name not in ("dT", "q"))
-        ],
-    )
+    try:
+        data = read(
+            tables,
+            settings=settings.set,
+            columns=settings.columns,
+            skip_bad_rows=settings.skip_bad_rows,
+            plain=plain,
+            target=target if measured or settings.target else None,
+            needs=[
+                name
+                for name in columns
+                if plain or name not in QUANTITIES or (alone and name not in ("dT", "q"))
+            ],
+        )
+    except FilmwiseError as error:
+        if settings.target or equations or "has no column" not in str(error):
+            raise
+        raise FilmwiseError(f"{error}\nIf it does not hold h, name its --target.") from error
     return data, _as_read(target, data)
 
 
