@@ -24,6 +24,8 @@ from filmwise.selection.workers import Progress, Workers
 from filmwise.state import GROUPS
 
 COMPUTED = {name for name in (*GROUPS, *PROPERTIES, *CATALOGUE) if len(name) > 1}
+# Single letters are too common to make a table physical, but in one that is they need a fluid too.
+NEED_A_FLUID = COMPUTED | {"a", "N", "Z", "p", "Nu"}
 
 
 def read_data(
@@ -49,7 +51,7 @@ def read_data(
     target = "h" if target == "Nu" and not plain else target
     columns = filter(None, (column_named(name, headers) for name in names))
     # Equations on measured conditions alone tell the reader so, and then need no fluid.
-    alone = len(equations) == len(choices) > 0 and not COMPUTED.union("aNZp", ["Nu"]) & {*names}
+    alone = len(equations) == len(choices) > 0 and NEED_A_FLUID.isdisjoint(names)
     try:
         data = read(
             tables,

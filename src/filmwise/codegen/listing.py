@@ -8,7 +8,7 @@ from filmwise.graph import Expr, node, number, variable, walk, with_constants
 from filmwise.graph.encoding import CONDITIONS
 from filmwise.graph.tables import Table
 from filmwise.graph.traverse import LOOPS
-from filmwise.modelling.model import Model
+from filmwise.modelling.model import Model, constant_values
 from filmwise.state import GROUPS, State
 
 TABLE_NAMES = {"Ensemble": "network", "Nearest": "squared_distance", "Forest": "trees"}
@@ -27,7 +27,7 @@ def equations(model: Model) -> list[str]:
 
 def stated(model: Model) -> Expr:
     """The equations as their author wrote them, in dT or q, with the model's constants."""
-    return with_constants(model.expression, {n: c.value for n, c in model.constants.items()})
+    return with_constants(model.expression, constant_values(model))
 
 
 def standard_groups() -> set[Expr]:

@@ -10,7 +10,7 @@ import numpy as np
 from filmwise.data.dataset import Dataset
 from filmwise.graph import Expr, frozen, named, with_constants
 from filmwise.modelling.learner import Fit, Learner
-from filmwise.modelling.model import Model, Range
+from filmwise.modelling.model import Model, Range, constant_values
 
 USUAL_MEMBERS = {
     "h": ("shah2022", "thome2003", "cavallini2006", "dobson_chato1998"),
@@ -18,13 +18,10 @@ USUAL_MEMBERS = {
 }
 
 
-def finished_expression(model: Model) -> Expr:
-    values = {name: estimate.value for name, estimate in model.constants.items()}
-    return frozen(with_constants(model.expression, values))
-
-
 def geometric_mean(models: Sequence[Model]) -> Expr:
-    product = reduce(mul, map(finished_expression, models))
+    product = reduce(
+        mul, (frozen(with_constants(m.expression, constant_values(m))) for m in models)
+    )
     return named("consensus", product ** (1 / len(models)) if len(models) > 1 else product)
 
 

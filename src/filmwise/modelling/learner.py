@@ -90,14 +90,11 @@ class Finished(Learner):
     learns: ClassVar[bool] = False
 
     def gaps(self, data: Dataset) -> np.ndarray:
-        return gaps_of(self.finished, data)
+        model = self.finished
+        return explain_gaps(np.isnan(values(model, data)), model.expression, data, model.target)
 
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
         return [Fit(self.finished, partial(values, self.finished, data)) for data in sets]
-
-
-def gaps_of(model: Model, data: Dataset) -> np.ndarray:
-    return explain_gaps(np.isnan(values(model, data)), model.expression, data, model.target)
 
 
 def explain_gaps(missing: np.ndarray, expression: Expr, data: Dataset, target: str) -> np.ndarray:

@@ -99,6 +99,9 @@ class Model:
 
     def graph(self, given: Given = "dT") -> Expr:
         """The finished expression, which reads only the `given` one of dT and q."""
-        values = {name: estimate.value for name, estimate in self.constants.items()}
-        finished = with_constants(self.expression, values)
+        finished = with_constants(self.expression, constant_values(self))
         return finished if self.plain else evaluation.closed(finished, self.target, given)
+
+
+def constant_values(model: Model) -> dict[str, float]:
+    return {name: estimate.value for name, estimate in model.constants.items()}

@@ -9,7 +9,7 @@ from filmwise.data.dataset import Dataset
 from filmwise.errors import FilmwiseError
 from filmwise.graph import Expr, evaluate
 from filmwise.modelling.evaluation import assuming_dT, given_q, predictions, reads
-from filmwise.modelling.model import Model
+from filmwise.modelling.model import Model, constant_values
 from filmwise.quantities import QUANTITIES
 from filmwise.saturation import PROPERTIES
 
@@ -55,8 +55,7 @@ def check_units(model: Model, data: Dataset) -> None:
 
 
 def values(model: Model, data: Dataset) -> np.ndarray:
-    constants = {name: estimate.value for name, estimate in model.constants.items()}
-    return predictions(model.expression, data, model.target, constants)
+    return predictions(model.expression, data, model.target, constant_values(model))
 
 
 def row_values(expressions: Sequence[Expr], data: Dataset) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Learners whose model is an expression with named constants."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
@@ -82,6 +82,9 @@ class ConstantFitter(Learner):
     def least_slopes(self, objective: Objective) -> np.ndarray:
         return np.zeros(len(self.free))
 
+    def holding(self, held: Collection[str], limits: Limits) -> Limits:
+        return replace(limits, vary=np.array([name not in held for name in self.free], dtype=bool))
+
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
         return [self._fit(data) for data in sets]
 
@@ -110,10 +113,9 @@ class ConstantFitter(Learner):
     def _on_all_rows(self, objective: Objective, outcome: Outcome) -> Outcome:
         values = outcome.solution.values
         still = self.undetermined(objective, values) if outcome.held else {}
-        held = {
-            n: why for n, why in outcome.held.items() if n in still
-        }  # a sample can miss a regime
-        limits = outcome.limits.varying(np.array([name not in held for name in self.free]))
+        # A sample can miss a regime that all rows determine.
+        held = {name: why for name, why in outcome.held.items() if name in still}
+        limits = self.holding(held, outcome.limits)
         return Outcome(self.polished(objective, values, limits), limits, held, outcome.details)
 
     def _unseen(self, objective: Objective, outcome: Outcome) -> np.ndarray:

@@ -48,7 +48,8 @@ class Refit(ConstantFitter):
     def search(self, objective: Objective, limits: Limits) -> Outcome:
         centre, scale = self._published()
         held = self.undetermined(objective, centre)
-        vary = np.array([name not in held for name in self.free], dtype=bool)
+        limits = self.holding(held, limits)
+        vary = limits.vary
         strength = float(len(objective.data))
         if vary.any() and len(objective.data) > 2:
             # Correlations are products of powers, so their logarithms are the more nearly linear.
@@ -60,7 +61,7 @@ class Refit(ConstantFitter):
                 residuals[[True, *vary]], objective.weights, folds, objective.robust
             )
         pull = np.sqrt(strength) * objective.size / scale
-        limits = replace(limits, vary=vary, centre=centre, pull=pull)
+        limits = replace(limits, centre=centre, pull=pull)
         given = np.array([self.options.start.get(name, np.nan) for name in self.free])
         start = np.where(vary & ~np.isnan(given), given, centre)
         return Outcome(self.polished(objective, start, limits), limits, held, {"pull": strength})
@@ -121,7 +122,7 @@ class Formula(ConstantFitter):
         self, objective: Objective, best: Solution, start: np.ndarray, limits: Limits
     ) -> Outcome:
         held = self.undetermined(objective, best.values) if np.isfinite(best.cost) else {}
-        limits = limits.varying(np.array([name not in held for name in self.free]))
+        limits = self.holding(held, limits)
         if held:  # they have drifted to arbitrary values; put them back if the fit allows
             exponent = exponents_among(self.free, self.expression)
             given = np.array([name in {**self.start, **self.options.start} for name in self.free])
@@ -185,6 +186,6 @@ class PowerLaw(ConstantFitter):
         found[used] = np.linalg.lstsq(design[used][:, rows].T, np.log(sign * ratio[rows]))[0]
         found[0] = sign * np.exp(np.clip(found[0], -700, 700))
         known = dict(zip(names, found, strict=True)) | dict(self.options.start)
-        limits = limits.varying(np.array([name not in held for name in self.free], dtype=bool))
+        limits = self.holding(held, limits)
         start = np.array([known[name] for name in self.free])
         return Outcome(self.polished(objective, start, limits), limits, held)

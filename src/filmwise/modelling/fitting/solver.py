@@ -23,9 +23,6 @@ class Limits:
     centre: np.ndarray
     pull: np.ndarray  # (pull * (value - centre))^2 is added to the loss
 
-    def varying(self, vary: np.ndarray) -> "Limits":
-        return replace(self, vary=vary)
-
     def clip(self, values: np.ndarray) -> np.ndarray:
         return np.clip(values, self.low, self.high)
 

@@ -11,6 +11,7 @@ from filmwise.data.folds import inner_folds
 from filmwise.graph import Expr, learned, named
 from filmwise.graph.tables import Disagreement
 from filmwise.modelling.anchors import Consensus, first_gaps
+from filmwise.modelling.bands import is_relative
 from filmwise.modelling.features import Features, Response, power_law
 from filmwise.modelling.learner import Fit, Learner, row_weights
 from filmwise.modelling.model import Model
@@ -86,7 +87,7 @@ class Network(Learner):
         model = self.model(
             response.expression(output), data, ranges=features.ranges, details=details | anchored
         )
-        in_same_units = response.relative == (data[model.target] > 0).all()
+        in_same_units = response.relative == is_relative(model, data)
         return Fit(model, lambda: response.undo(trained.unseen), doubt if in_same_units else None)
 
     def explained(self, model: Model, data: Dataset) -> Model:
