@@ -6,12 +6,13 @@ import pytest
 import torch
 
 import filmwise
-from filmwise.data.groups.folds import inner_folds
+from filmwise.data.groups.folds import INNER_FOLDS, inner_folds
 from filmwise.graph import walk
 from filmwise.graph.tables import Nearest
 from filmwise.learners.features import Features
-from filmwise.learners.network.ensemble import absolute_deviations
-from filmwise.learners.network.hyperparameters import Hyperparameters
+from filmwise.learners.network import ensemble
+from filmwise.learners.network.ensemble import Perceptrons, absolute_deviations
+from filmwise.learners.network.hyperparameters import MEMBERS, Hyperparameters
 from filmwise.learners.network.learner import UNTRUSTED
 from filmwise.model.prediction import values
 from filmwise.selection.ranking import Plan, rank_models
@@ -175,3 +176,37 @@ def test_fitted_models_beat_the_published_pressure_gradients(outside):
     assert ranking.attrs["hold_out"] == "fluid"
     assert ranking["kind"][0] != "published"
     assert score["anchored"] < score["consensus"]
+
+
+def test_the_trained_module_is_the_saved_tanh_network():
+    """The saved form is evaluated by NumPy's tanh, and the module by PyTorch's sigmoid."""
+    rng = np.random.default_rng(0)
+    module = Perceptrons(3, np.ones(4, dtype=bool), (5, 6), rng)
+    inputs = rng.normal(0, 5, (50, 4))
+    found = module(torch.from_numpy(inputs).float().expand(3, -1, -1)).detach().numpy()
+    assert found == pytest.approx(module.to_arrays().members(inputs), abs=1e-6)
+
+
+def test_rows_are_drawn_in_proportion_to_their_weights():
+    weights = np.array([[0, 1, 3, 0], [2, 0, 0, 2]], dtype=float)
+    settings = Hyperparameters((1,), steps=400, weight_decay=0, learning_rate=0.1)
+    drawn = ensemble._draw_batches(weights, settings, np.random.default_rng(0))
+    for member, own in enumerate(weights):
+        for half in np.split(drawn[:, member], 2):  # early steps see what late ones see
+            shares = np.bincount(half.ravel(), minlength=4) / half.size
+            assert shares == pytest.approx(own / own.sum(), rel=0.05)
+
+
+def test_ann_trains_the_networks_of_its_inner_folds_only_on_request(monkeypatch):
+    train, sizes = ensemble.train_ensemble, []
+
+    def counted(inputs, targets, *rest):
+        sizes.append(len(targets))
+        return train(inputs, targets, *rest)
+
+    monkeypatch.setattr(ensemble, "train_ensemble", counted)
+    data, network = prepared("ann", plain(np.add, 12), target="y")
+    (fit,) = network.fit_each([data])
+    assert sizes == [MEMBERS]
+    assert np.isfinite(fit.out_of_fold()).all()
+    assert sizes == [MEMBERS, INNER_FOLDS]

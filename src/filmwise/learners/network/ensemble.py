@@ -1,5 +1,6 @@
 """Train an ensemble of multilayer perceptrons with AdamW."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -34,8 +35,9 @@ class Perceptrons(nn.Module):
         *hidden, (last_weights, last_biases) = zip(self.weights, self.biases, strict=True)
         activations = inputs
         for weights, biases in hidden:
-            activations = torch.tanh(torch.baddbmm(biases, activations, weights))
-        return torch.baddbmm(last_biases, activations, last_weights).squeeze(2)
+            activations = _tanh(torch.baddbmm(biases, activations, weights))
+        # Transposed, because a product that gives one row is faster than one that gives a column.
+        return torch.baddbmm(last_biases, last_weights.mT, activations.mT).squeeze(1)
 
     def to_arrays(self) -> Ensemble:
         """Copy the weights into the form that an expression graph holds."""
@@ -102,8 +104,17 @@ def _draw_batches(
 ) -> np.ndarray:
     """Draw rows in proportion to their weights, as an array (steps, members, batch size)."""
     shape = (settings.steps, settings.batch_size)
-    drawn = [rng.choice(len(each), shape, p=each / each.sum()) for each in weights]
+    drawn = []
+    for own in weights:  # as `rng.choice` would draw them, in a fifth of its time
+        rows = np.flatnonzero(own)
+        counts = rng.multinomial(math.prod(shape), own[rows] / own.sum())
+        drawn.append(rng.permutation(np.repeat(rows, counts)).reshape(shape))
     return np.stack(drawn, axis=1)
+
+
+def _tanh(values: torch.Tensor) -> torch.Tensor:
+    """Calculate tanh from the logistic function, which is several times as fast in PyTorch."""
+    return 2 * torch.sigmoid(2 * values) - 1
 
 
 def _tensor(values: np.ndarray) -> torch.Tensor:

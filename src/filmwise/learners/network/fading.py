@@ -1,5 +1,7 @@
 """How much of a learned correction applies, by the distance from the training rows."""
 
+import warnings
+
 import numpy as np
 
 from filmwise.graph import Expr, exp, learned, maximum, named
@@ -9,6 +11,7 @@ from filmwise.learners.base import sample
 MOST_CENTRES = 200
 ROWS_PER_CENTRE = 3
 CLUSTERED_ROWS = 4000
+SEEDING_ROWS = 800  # k-means++ takes far longer for each row than the steps that follow it
 FADE = 8.0  # the weight is exp(-r^2 / FADE)
 
 
@@ -37,9 +40,11 @@ def out_of_fold_fade(z: np.ndarray, folds: np.ndarray, rows: np.ndarray, seed: i
 
 def _cluster_centres(z: np.ndarray, seed: int) -> np.ndarray:
     """Find centres by k-means. A cluster of one is dropped: its centre is a measured point."""
-    from sklearn.cluster import KMeans
+    from scipy.cluster.vq import kmeans2
 
-    count = int(np.clip(len(np.unique(z, axis=0)) // ROWS_PER_CENTRE, 1, MOST_CENTRES))
-    clusters = KMeans(count, n_init=1, max_iter=10, random_state=seed).fit(z)
-    sizes = np.bincount(clusters.labels_, minlength=count)
-    return clusters.cluster_centers_[sizes >= min(2, len(z))]
+    candidates = z[sample(len(z), SEEDING_ROWS, seed)]
+    count = np.clip(len(np.unique(candidates, axis=0)) // ROWS_PER_CENTRE, 1, MOST_CENTRES)
+    with warnings.catch_warnings(action="ignore"):  # of an empty cluster, which is dropped too
+        first, _ = kmeans2(candidates, count, iter=1, minit="++", rng=seed)
+        centres, labels = kmeans2(z, first, minit="matrix")
+    return centres[np.bincount(labels, minlength=len(centres)) >= min(2, len(z))]

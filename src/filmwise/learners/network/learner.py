@@ -54,7 +54,7 @@ class Network(Learner):
 
     uses: ClassVar[tuple[str, ...]] = ("tune",)
     effort: ClassVar[float] = 20
-    libraries: ClassVar[tuple[str, ...]] = ("sklearn",)
+    libraries: ClassVar[tuple[str, ...]] = ("torch",)
 
     def why_unpredictable(self, data: Dataset) -> np.ndarray:
         """Say for each row why it cannot be predicted, or give "" if it can."""
@@ -69,11 +69,12 @@ class Network(Learner):
 
     def fit_each(self, sets: Sequence[Dataset]) -> list[Fit]:
         """Fit the model to each training set."""
-        return [self._fit(data) for data in sets]
+        fit = self._fit_correction if self.anchor else self._fit_plain
+        return [fit(data) for data in sets]
 
     def validate(self, data: Dataset) -> InnerValidation:
         """Cross-validate the settings on the inner folds, without training a final ensemble."""
-        return self._train(data, *self._standardise(data), members=0)[1]
+        return self._train_and_validate(data, *self._standardise(data), members=0)[1]
 
     def settings_for(self, data: Dataset) -> Hyperparameters:
         """Give the tuned settings, or else the defaults for these rows."""
@@ -97,21 +98,31 @@ class Network(Learner):
         response = Response.of(self._base(data), data, target, centred=self.anchor is None)
         return Features.of(self._inputs, data, target), response
 
-    def _fit(self, data: Dataset) -> Fit:
-        """Train the ensemble on one training set, and build its expression."""
+    def _fit_plain(self, data: Dataset) -> Fit:
+        """Train the ensemble. The networks of the inner folds wait until an interval needs them."""
         features, response = self._standardise(data)
-        ensemble, inner = self._train(data, features, response, MEMBERS)
+        ensemble = self._train(data, features, response, np.tile(response.values, (MEMBERS, 1)))
         output = named("network", learned(ensemble, features.expressions))
         details: Details = {"network": self._architecture(data)}
-        if self.anchor:
-            share = fading.fade(features.values, features.expressions, self.options.seed)
-            if inner.trust < 1:
-                share = named("trust", inner.trust) * share
-            output = share * output
-            details["network"]["trust"] = inner.trust
-            details["members"] = [member.name for member in self.anchor.members]
+        expression = response.expression(output)
+        model = self.model(expression, data, ranges=features.ranges, details=details)
+        return Fit(model, lambda: self.validate(data).predicted)
+
+    def _fit_correction(self, data: Dataset) -> Fit:
+        """Train the ensemble on the anchor's errors, and apply as much as the inner folds trust."""
+        assert self.anchor is not None
+        features, response = self._standardise(data)
+        ensemble, inner = self._train_and_validate(data, features, response, MEMBERS)
+        output = named("network", learned(ensemble, features.expressions))
+        share = fading.fade(features.values, features.expressions, self.options.seed)
+        if inner.trust < 1:
+            share = named("trust", inner.trust) * share
+        details: Details = {
+            "network": {**self._architecture(data), "trust": inner.trust},
+            "members": [member.name for member in self.anchor.members],
+        }
         model = self.model(
-            response.expression(output),
+            response.expression(share * output),
             data,
             ranges=features.ranges,
             details=details,
@@ -120,22 +131,12 @@ class Network(Learner):
         return Fit(model, lambda: inner.predicted)
 
     def _train(
-        self, data: Dataset, features: Features, response: Response, members: int
-    ) -> tuple[Ensemble, InnerValidation]:
-        """Train `members` networks on all rows, and one more without each inner fold.
-
-        They train as one stack, since most of the time of a step is the same for any number.
-        """
+        self, data: Dataset, features: Features, response: Response, targets: np.ndarray
+    ) -> Ensemble:
+        """Train a network on each row of `targets`, in which NaN marks what it must not see."""
         from filmwise.learners.network.ensemble import train_ensemble
 
-        folds = inner_folds(data, self.options.seed)
-        held_out = folds == np.arange(folds.max() + 1)[:, None]
-        fold_targets = self._targets_by_fold(data, response, held_out)
-        # A NaN marks a row that a network must not see.
-        targets = np.vstack(
-            [np.where(held_out, np.nan, fold_targets), *[response.values] * members]
-        )
-        stack = train_ensemble(
+        return train_ensemble(
             features.values,
             np.nan_to_num(targets),
             np.where(np.isnan(targets), 0, row_weights(data, self.options)),
@@ -143,6 +144,19 @@ class Network(Learner):
             self.settings_for(data),
             self.options.seed,
         )
+
+    def _train_and_validate(
+        self, data: Dataset, features: Features, response: Response, members: int
+    ) -> tuple[Ensemble, InnerValidation]:
+        """Train `members` networks on all rows, and one more without each inner fold.
+
+        They train as one stack, since much of the time of a step is the same for any number.
+        """
+        folds = inner_folds(data, self.options.seed)
+        held_out = folds == np.arange(folds.max() + 1)[:, None]
+        fold_targets = self._targets_by_fold(data, response, held_out)
+        targets = [np.where(held_out, np.nan, fold_targets), *[response.values] * members]
+        stack = self._train(data, features, response, np.vstack(targets))
         by_fold, final = _split(stack, len(held_out))
         return final, self._score(by_fold, data, features, response, folds, fold_targets)
 
