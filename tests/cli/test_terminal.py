@@ -2,6 +2,7 @@
 
 import json
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -96,3 +97,14 @@ def test_the_first_screen_spares_fits_but_shows_the_same_numbers(run, monkeypatc
     assert len(fits) == 2 * (1 + 4)  # all rows, and each fluid held out
     full = run("rank", *models, "--out", "results").out
     assert brief[: brief.index("\n- ")] == full[: full.index("\n- ")]
+
+
+def test_the_time_left_follows_the_pace_and_not_the_start(monkeypatch, capsys):
+    from filmwise.cli import console
+
+    clock = iter([0, 20, 30])  # 20 s of imports, and then a quarter of the work in 10 s
+    monkeypatch.setattr(console, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    with console.progress() as update:
+        update("gbm", 0.25)
+        update("gp", 0.5)
+    assert capsys.readouterr().err == "gbm\n50 %, about 20 s left: gp\n"

@@ -9,7 +9,9 @@ from functools import partial
 import pytest
 
 import filmwise
-from filmwise.selection.workers import Task, Workers
+from filmwise.api.ranking import run
+from filmwise.api.settings import Settings
+from filmwise.selection.workers import MOST_GROWTH, Task, Workers
 from tests.simulated import condensation
 
 MODELS = ["refit:shah1979", "refit:akers1959", "power_law", "anchored"]
@@ -27,6 +29,15 @@ def alone():
 def test_the_seed_and_not_the_jobs_decides_the_numbers(alone):
     assert ranked(jobs=2) == alone
     assert ranked(seed=1) != alone
+
+
+def test_the_scores_of_the_first_screen_are_those_of_the_whole_ranking():
+    def scores(brief, jobs):
+        settings = Settings(models=("network", "refit:shah1979"), folds=2, jobs=jobs)
+        results = run(settings, brief=brief).results
+        return [(r.name, r.predicted.tolist(), r.in_range.tolist(), r.tied) for r in results]
+
+    assert scores(brief=True, jobs=2) == scores(brief=False, jobs=1)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(alone):
@@ -65,8 +76,31 @@ def test_other_processes_take_part(tmp_path):
     found = dict(Workers(jobs=2).run(tasks))
     assert sorted(found) == [0, 1, 2, 3]
     assert len(set(found.values()) - {os.getpid()}) == 2
-    staying = [Task("", os.getpid, stays_here=True), Task("", os.getpid)]
-    assert [pid == os.getpid() for _, pid in sorted(Workers(jobs=2).run(staying))] == [True, False]
+
+
+def test_batched_tasks_share_one_process_and_the_others_show_the_progress(tmp_path):
+    batch = [Task("", partial(pid_once_another_process_has_one, tmp_path), 50, batched=True)] * 3
+    others = [Task("", partial(pid_once_another_process_has_one, tmp_path))] * 2
+    shares = []
+    workers = Workers(jobs=2, progress=lambda label, done: shares.append(done))
+    pids = dict(workers.run([*batch, *others]))
+    assert pids[0] == pids[1] == pids[2] != os.getpid()
+    assert set(shares) - {0} == {0.5, 1}
+
+
+def test_a_batch_alone_starts_no_process():
+    tasks = [Task("", os.getpid, batched=True)] * 2
+    assert set(dict(Workers(jobs=2).run(tasks)).values()) == {os.getpid()}
+
+
+def test_joblib_still_has_the_limit_that_a_worker_raises():
+    from joblib.externals.loky import process_executor
+
+    def limit():
+        return process_executor._MAX_MEMORY_LEAK_SIZE
+
+    assert limit() < MOST_GROWTH
+    assert dict(Workers(jobs=2).run([Task("", limit)] * 2)) == {0: MOST_GROWTH, 1: MOST_GROWTH}
 
 
 def test_the_task_of_a_process_that_dies_is_done_here():

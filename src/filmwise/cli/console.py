@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 QUIET_SECONDS = 5  # between lines of progress in a log
-ENOUGH_DONE = 0.05  # until then, the time taken is mostly that of starting
+ENOUGH_DONE = 0.05  # since the first report; less says little about the pace
 
 
 def _printable(text: str) -> str:
@@ -106,13 +106,15 @@ def progress() -> Iterator[Callable[[str, float], None]]:
     """One changing line on a terminal; elsewhere a line every few seconds."""
     live = sys.stderr.isatty()
     start = last = time.monotonic()
-    reached = 0.0
+    first = reached = math.inf
 
     def update(label: str, done: float) -> None:
-        nonlocal start, last, reached
+        nonlocal start, last, first, reached
         now = time.monotonic()
-        start, reached = now if done < reached else start, done  # a new stage begins
-        line = f"{_how_far(done, now - start)}{_printable(label)}"[: width() - 1]
+        if done < reached:  # a stage begins; the time until now went on imports, not on its pace
+            start, first = now, done
+        reached = done
+        line = f"{_how_far(done, done - first, now - start)}{_printable(label)}"[: width() - 1]
         if live:
             print(f"{line:<{width() - 1}}", end="\r", file=sys.stderr, flush=True)
         elif now - last > QUIET_SECONDS:
@@ -126,9 +128,10 @@ def progress() -> Iterator[Callable[[str, float], None]]:
             print(" " * (width() - 1), end="\r", file=sys.stderr, flush=True)
 
 
-def _how_far(done: float, seconds: float) -> str:
-    if not ENOUGH_DONE <= done < 1 or seconds < 1:
+def _how_far(done: float, gained: float, seconds: float) -> str:
+    """Say what share is done, and estimate the time left from the share `gained` in `seconds`."""
+    if gained < ENOUGH_DONE or done >= 1 or seconds < 1:
         return ""
-    left = seconds * (1 - done) / done
+    left = seconds * (1 - done) / gained
     time_left = f"{left / 60:.0f} min" if left > 90 else f"{5 * math.ceil(left / 5)} s"
-    return f"{100 * done:.0f} %, about {time_left} left: "
+    return f"{math.floor(100 * done)} %, about {time_left} left: "

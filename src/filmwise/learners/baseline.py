@@ -121,6 +121,8 @@ def forest_of(booster: Any) -> Forest:
 class GaussianProcess(GeneralRegressor):
     """Gaussian process regression."""
 
+    effort: ClassVar[float] = 8
+
     def why_unpredictable(self, data: Dataset) -> np.ndarray:
         """Say why a row lacks an input, or that the rows are too many."""
         if len(data) > MOST_GP_ROWS:

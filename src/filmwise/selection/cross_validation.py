@@ -32,9 +32,9 @@ from filmwise.selection.training_range import condition_ranges, training_ranges
 from filmwise.selection.workers import Task
 
 EXTRA_FOLDS = 5  # of shuffled rows, and within the groups
-TASK_EFFORT = 6  # light fits travel together, up to this much
+TASK_EFFORT = 12  # light fits travel together, up to this much: a refit on ten folds is one task
 ROWS_IN_A_TASK = 200_000  # in all of its training sets, which are in memory together
-FEW_ROWS = 400  # on which all fits of a network take about as long as importing PyTorch
+FEW_ROWS = 400  # on which all fits of the networks take about as long as importing PyTorch
 OTHER_DT = (1.0, 10.0)  # K
 
 
@@ -121,8 +121,8 @@ def tasks(
         most = max(1, min(together, ROWS_IN_A_TASK // len(data)))
         for part in np.array_split(np.arange(len(own)), math.ceil(len(own) / most)):
             work = partial(run_splits, learner, data, [own[index] for index in part], level)
-            quick = bool(learner.libraries) and len(data) <= FEW_ROWS
-            yield Task(learner.name, work, learner.effort * len(part), learner.libraries, quick)
+            batched = "torch" in learner.libraries and len(data) <= FEW_ROWS
+            yield Task(learner.name, work, learner.effort * len(part), learner.libraries, batched)
 
 
 def run_splits(
@@ -152,34 +152,40 @@ def _test(
     model, held_out = fit.model, data.take(split.held_out)
     if split.scheme is Scheme.SHUFFLED:
         return Fold(split, values(model, held_out))
-    if learner.inputs:
-        model = with_range_of_dT(model, training)
-    if learner.learns:
-        model = replace(model, ranges=training_ranges(model, training))
     if split.scheme is Scheme.NOTHING:
+        model = _with_training_ranges(learner, model, data)
         return with_digits(learner.with_diagnostics(model, data), data)
 
     predicted = values(model, held_out)
-    familiar = in_range(model, held_out, predicted)
     if split.scheme is Scheme.WITHIN_GROUPS:
+        familiar = in_range(_with_training_ranges(learner, model, training), held_out, predicted)
         seen = {data.grouped_by: training.label_texts(data.grouped_by)}
         return Fold(split, predicted, familiar & ~new_group_rows(seen, held_out))
 
     at_other_dT = predictions_at_other_dT(model, held_out, predicted)
-    fold = Fold(split, predicted, familiar, at_other_dT, model=model if model.constants else None)
+    fold = Fold(split, predicted, at_other_dT=at_other_dT, model=model if model.constants else None)
     if level is None:
         return fold
 
+    model = _with_training_ranges(learner, model, training)
     factor = extrapolation_factor(condition_ranges(model))
     inner = _predictions_for_unseen_groups(learner, fit, training)
     residuals = residuals_of(inner, training[model.target], is_relative(model, data))
     known, groups = np.isfinite(residuals), labelled(training, data.grouped_by)[1]
     return replace(
         fold,
+        familiar=in_range(model, held_out, predicted),
         extrapolation=row_values([factor], with_dT_and_q(model, held_out, predicted))[0],
         half_width=new_group_half_width(residuals[known], groups[known], level),
         inner_deviations=_deviations_by_block(inner, model.target, data, split),
     )
+
+
+def _with_training_ranges(learner: Learner, model: Model, training: Dataset) -> Model:
+    """Add the ranges of the rows that a model was fitted to."""
+    if learner.inputs:
+        model = with_range_of_dT(model, training)
+    return replace(model, ranges=training_ranges(model, training)) if learner.learns else model
 
 
 def assumes_dT(model: Model, data: Dataset) -> bool:

@@ -8,22 +8,23 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
-from itertools import chain, starmap
 from typing import Any, Generic, TypeVar
 
 from filmwise.errors import FilmwiseError
 from filmwise.notes import tell
+from filmwise.process import collect_garbage_seldom
 
 T = TypeVar("T")
 Progress = Callable[[str, float], None]  # what is under way, and the share of the work that is done
 
 WORTH_PROCESSES = 100  # the effort from which starting processes pays
+MOST_GROWTH = 10**9  # bytes; a worker that has grown by more is replaced
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Task(Generic[T]):
     work: Callable[[], T]
     effort: float = 1.0  # as a learner's
     libraries: tuple[str, ...] = ()  # with threads of their own, which it may load
-    stays_here: bool = False  # it is quicker than importing its libraries in another process
+    # Its libraries take longer to import than it takes to run, so all such tasks share a process.
+    batched: bool = False
 
     def __call__(self) -> T:
         """Do the work on one thread, since the last digits of a sum depend on how many share it."""
@@ -43,6 +45,7 @@ class Task(Generic[T]):
 
 
 Numbered = tuple[int, Task[Any]]  # a task with its position
+Batch = Sequence[Numbered]  # tasks that one worker runs in turn
 
 
 @lru_cache(maxsize=1)
@@ -63,24 +66,33 @@ class Workers:
         """Run the tasks, and yield each one's position and result as it finishes."""
         # With the heavy ones first, no core is left alone with a long task at the end.
         numbered = sorted(enumerate(tasks), key=lambda pair: -pair[1].effort)
-        done, total = 0.0, sum(task.effort for task in tasks)
+        shares = [task.effort for task in tasks]
         if self.cluster and tasks:
             finished = _on_cluster(numbered, self.cluster)
+        elif (processes := self._processes(tasks)) > 1:
+            finished = _in_processes(numbered, processes)
+            # The batch runs beside the other tasks, and only they can show how far the work is.
+            shares = [0 if task.batched else task.effort for task in tasks]
         else:
-            finished = _on_this_machine(numbered, self._processes(total) if len(tasks) > 1 else 1)
+            finished = ((index, task()) for index, task in numbered)
+
+        done, total = 0.0, sum(shares)
         for index, result in finished:
-            done += tasks[index].effort
+            done += shares[index]
             if self.progress:
                 self.progress(tasks[index].label, done / total)
             yield index, result
 
-    def _processes(self, effort: float) -> int:
+    def _processes(self, tasks: Sequence[Task[T]]) -> int:
         """Choose how many processes to use."""
+        if len(tasks) < 2 or all(task.batched for task in tasks):
+            return 1
         if getattr(sys, "frozen", False):  # a new process would start the host program again
             return 1
         if self.jobs not in (None, -1):
             return self.jobs or 1
         shared_out = multiprocessing.parent_process() is not None  # by the caller
+        effort = sum(task.effort for task in tasks)
         if shared_out or (self.jobs is None and effort < WORTH_PROCESSES):
             return 1
         from joblib import cpu_count
@@ -88,51 +100,53 @@ class Workers:
         return cpu_count()
 
 
-def _in_parallel(
-    tasks: Iterable[Numbered], **options: Any
-) -> Generator[tuple[int, Any], None, None]:
-    """Start the tasks with joblib, and give their results as they finish."""
+def _in_parallel(batches: Sequence[Batch], **options: Any) -> Iterator[tuple[int, Any]]:
+    """Give each batch to one of joblib's workers, and yield the results as they come."""
     from joblib import Parallel, delayed
 
     parallel = Parallel(return_as="generator_unordered", batch_size=1, **options)
-    return parallel(delayed(_run)(*numbered) for numbered in tasks)
+    with closing(parallel(delayed(_run)(batch) for batch in batches)) as finished:
+        for results in finished:
+            yield from results
 
 
-def _run(index: int, task: Task[T]) -> tuple[int, T]:
-    """Run a task, and return its position with its result."""
-    return index, task()
+def _run(batch: Batch) -> list[tuple[int, Any]]:
+    """Run some tasks in turn, and return the position and the result of each."""
+    return [(index, task()) for index, task in batch]
 
 
-def _on_this_machine(tasks: Sequence[Numbered], processes: int) -> Iterator[tuple[int, Any]]:
-    """Run tasks in other processes, and meanwhile run those that are to stay in this one."""
+def _in_processes(tasks: Sequence[Numbered], processes: int) -> Iterator[tuple[int, Any]]:
+    """Run tasks in other processes on this machine."""
+    batches = [[(index, task)] for index, task in tasks if not task.batched]
+    if together := [(index, task) for index, task in tasks if task.batched]:
+        batches.insert(0, together)
+
     left = dict(tasks)
-    own = [(index, task) for index, task in tasks if task.stays_here]
-    sent = [(index, task) for index, task in tasks if not task.stays_here]
-    if processes > 1 and sent:
-        options = {"initializer": _follow, "initargs": (os.getpid(),), "max_nbytes": None}
-        with warnings.catch_warnings(), suppress(BrokenExecutor, pickle.PicklingError):
-            # joblib takes the import of PyTorch for a leak of memory, and replaces that worker.
-            warnings.filterwarnings("ignore", "A worker stopped while some jobs|.*cancelled")
-            elsewhere = _in_parallel(sent, backend="loky", n_jobs=processes, **options)
-            with closing(elsewhere):
-                for index, result in chain(starmap(_run, own), elsewhere):
-                    del left[index]
-                    yield index, result
-    # These are all the tasks, or those of a worker that died, or those that cannot be sent to one.
-    yield from starmap(_run, left.items())
+    options = {"initializer": _prepare_worker, "initargs": (os.getpid(),), "max_nbytes": None}
+    with warnings.catch_warnings(), suppress(BrokenExecutor, pickle.PicklingError):
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs|.*cancelled")
+        for index, result in _in_parallel(batches, backend="loky", n_jobs=processes, **options):
+            del left[index]
+            yield index, result
+    # These are the tasks of a worker that died, or those that cannot be sent to one.
+    for index, task in left.items():
+        yield index, task()
 
 
-def _follow(parent: int) -> None:
-    """Make a worker give way to its parent, leave Ctrl-C to it, and end when it is killed."""
+def _prepare_worker(parent: int) -> None:
+    """Set up a new worker. It leaves Ctrl-C to its parent, and ends when that is killed."""
+    from joblib.externals.loky import process_executor
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
+    collect_garbage_seldom()
+    # joblib would take the imports for a leak, and start a new worker that has to repeat them.
+    process_executor._MAX_MEMORY_LEAK_SIZE = MOST_GROWTH
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
-        os.nice(5)  # the parent's own tasks take the longest
         threading.Thread(target=watch, daemon=True).start()
 
 
@@ -153,4 +167,4 @@ def _on_cluster(tasks: Sequence[Numbered], address: str) -> Iterator[tuple[int, 
             tell([f"The scheduler at {address} has no workers. Waiting for one; Ctrl-C stops."])
             client.wait_for_workers(1)
         with parallel_config(backend="dask"):
-            yield from _in_parallel(tasks, n_jobs=-1, pre_dispatch="all")
+            yield from _in_parallel([[task] for task in tasks], n_jobs=-1, pre_dispatch="all")
