@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,12 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def in_turns(works: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
+    """The median wall time of each work. They take turns, so that a busy minute slows all alike."""
+    times = [{label: timed(work)[0] for label, work in works.items()} for _ in range(rounds)]
+    return {label: median(each[label] for each in times) for label in works}
 
 
 def show(label: str, value: float, unit: str = "", least: float = 0, most: float = np.inf) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 from CoolProp.CoolProp import PropsSI
 
 import filmwise
-from benchmarks.common import show, simulated_conditions, timed
+from benchmarks.common import in_turns, show, simulated_conditions, timed
 
-ROWS = 1_000_000
+ROWS, ROUNDS = 1_000_000, 7
 MODELS = ("akers1959", "boyko_kruzhilin1967", "cavallini_zecchin1974", "shah1979")
 STATE = CoolProp.AbstractState("HEOS", "R134a")
 P_CRIT = STATE.p_critical()
@@ -43,18 +43,20 @@ def with_ht(d: float, G: float, x: float, properties: list[float]) -> list[float
 def run() -> None:
     frame = simulated_conditions(ROWS)
     columns = {name: frame[name].to_numpy() for name in ("d", "G", "x", "T_sat")}
-    seconds, ours = timed(lambda: filmwise.evaluate(MODELS, fluid="R134a", **columns), 3)
-    own = 1e6 * seconds / ROWS
-    show("filmwise.evaluate, per point", own, "us")
     points = np.column_stack(list(columns.values()))[:20_000].tolist()
-    for look_up, count, goal in ((by_propssi, 2000, 1000), (by_abstract_state, 20_000, 45)):
-        seconds, theirs = timed(
-            lambda f=look_up, n=count: [with_ht(d, G, x, f(T)) for d, G, x, T in points[:n]], 3
-        )
-        show(f"ht {look_up.__name__}, per point", 1e6 * seconds / count, "us")
-        show("ratio", 1e6 * seconds / count / own, least=goal)
-    show(
-        "largest relative difference from ht", np.abs(np.transpose(ours)[:count] / theirs - 1).max()
-    )
+    few = points[:2000]
+    works = {
+        "filmwise": lambda: filmwise.evaluate(MODELS, fluid="R134a", **columns),
+        "PropsSI": lambda: [with_ht(d, G, x, by_propssi(T)) for d, G, x, T in few],
+        "AbstractState": lambda: [with_ht(d, G, x, by_abstract_state(T)) for d, G, x, T in points],
+    }
+    times = in_turns(works, ROUNDS)
+    own = 1e6 * times["filmwise"] / ROWS
+    show("filmwise.evaluate, per point", own, "us")
+    for peer, count, goal in (("PropsSI", len(few), 1000), ("AbstractState", len(points), 45)):
+        show(f"ht with {peer}, per point", 1e6 * times[peer] / count, "us")
+        show("ratio", 1e6 * times[peer] / count / own, least=goal)
+    ratios = np.transpose(works["filmwise"]())[: len(points)] / works["AbstractState"]()
+    show("largest relative difference from ht", np.abs(ratios - 1).max())
     seconds = timed(lambda: filmwise.predict(MODELS[0], frame))[0]
     show("filmwise.predict, one model, per point", 1e6 * seconds / ROWS, "us")

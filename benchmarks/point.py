@@ -1,7 +1,6 @@
 """one point at a time with its properties, against `ht` with a reused AbstractState"""
 
 import math
-import time
 from collections.abc import Callable
 
 import CoolProp
@@ -9,9 +8,9 @@ import ht
 import numpy as np
 
 import filmwise
-from benchmarks.common import show, simulated_conditions
+from benchmarks.common import in_turns, show, simulated_conditions
 
-POINTS, ROUNDS = 1000, 7
+POINTS, ROUNDS = 1000, 21
 STATE = CoolProp.AbstractState("HEOS", "R134a")
 P_CRIT = STATE.p_critical()
 
@@ -40,15 +39,10 @@ def run() -> None:
         label: loop(filmwise.load_model(name).function("R134a"), **more)
         for label, (name, more, _) in cases.items()
     }
-    least, found = dict.fromkeys(loops, math.inf), {}
-    for _ in range(ROUNDS):  # in turns, so that a busy moment slows them all alike
-        for label, work in loops.items():
-            start = time.process_time()
-            found[label] = work()
-            least[label] = min(least[label], time.process_time() - start)
-    show("ht, Shah", 1e6 * least["ht"] / POINTS, "us")
+    seconds = in_turns(loops, ROUNDS)
+    show("ht, Shah", 1e6 * seconds["ht"] / POINTS, "us")
     for label, (name, more, most) in cases.items():
         arrays = filmwise.evaluate(name, fluid="R134a", **columns, **more)
-        show(f"function of {label}", 1e6 * least[label] / POINTS, "us")
-        show("over ht", least[label] / least["ht"], most=most)
-        show("largest relative difference from evaluate", np.abs(found[label] / arrays - 1).max())
+        show(f"function of {label}", 1e6 * seconds[label] / POINTS, "us")
+        show("over ht", seconds[label] / seconds["ht"], most=most)
+        show("largest relative difference from evaluate", np.abs(loops[label]() / arrays - 1).max())

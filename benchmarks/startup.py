@@ -1,5 +1,6 @@
 """whole commands with a warm property cache, against importing CoolProp"""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,14 +10,15 @@ from tempfile import TemporaryDirectory
 from benchmarks.common import show, simulated_measurements, timed
 
 RIG = Path(__file__).parents[1] / "examples" / "simulated_rig.csv"
-
-
-ROUNDS = 3
+ROUNDS = 5
+# An installed package has its bytecode, and a clone gets it on the first run.
+WITH_BYTECODE = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
 
 
 def seconds(*arguments: str) -> float:
     command = [sys.executable, *arguments]
-    return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
+    options = {"check": True, "capture_output": True, "env": WITH_BYTECODE}
+    return timed(lambda: subprocess.run(command, **options))[0]
 
 
 def run() -> None:
@@ -30,6 +32,7 @@ def run() -> None:
             ("rank", str(RIG)): 6,
             ("rank", str(many)): 14,
         }
+        seconds("-m", "filmwise", "rank", str(many))  # it fills the caches
         imports, times = [], {arguments: list[float]() for arguments in goals}
         for arguments in [*goals] * ROUNDS:  # in turns, so that a busy moment slows both alike
             imports.append(seconds("-c", "import CoolProp"))
