@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.common import show, simulated_measurements
 
-INTERVAL = 0.2  # seconds between two readings of the memory
+INTERVAL = 0.5  # seconds between two readings of the memory
 
 
 def time_and_memory(*arguments: str | Path) -> tuple[float, float, float]:
@@ -21,8 +21,10 @@ def time_and_memory(*arguments: str | Path) -> tuple[float, float, float]:
     command = psutil.Popen([sys.executable, "-m", "filmwise", *arguments], **silent)
     while command.poll() is None:
         with suppress(psutil.NoSuchProcess):
-            sizes = [each.memory_info().rss for each in (command, *command.children())]
-            one, together = max(one, *sizes), max(together, sum(sizes))
+            sizes = [each.memory_full_info() for each in (command, *command.children())]
+            one = max(one, *(size.rss for size in sizes))
+            # Linux tells each process's share of the libraries that they have in common.
+            together = max(together, sum(getattr(size, "pss", size.rss) for size in sizes))
         time.sleep(INTERVAL)
     if command.returncode:
         raise subprocess.CalledProcessError(command.returncode, command.args)

@@ -1,9 +1,11 @@
+import gc
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
+import weakref
 from functools import partial
 
 import pytest
@@ -86,6 +88,22 @@ def test_batched_tasks_share_one_process_and_the_others_show_the_progress(tmp_pa
     pids = dict(workers.run([*batch, *others]))
     assert pids[0] == pids[1] == pids[2] != os.getpid()
     assert set(shares) - {0} == {0.5, 1}
+
+
+def test_a_task_leaves_no_reference_cycle_behind():
+    def work():
+        cycle = Held()
+        cycle.itself = cycle
+        return weakref.ref(cycle)
+
+    class Held:
+        pass
+
+    gc.disable()
+    try:
+        assert Task("", work)()() is None
+    finally:
+        gc.enable()
 
 
 def test_a_batch_alone_starts_no_process():

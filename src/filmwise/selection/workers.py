@@ -1,5 +1,6 @@
 """Running independent tasks here, on several cores or on a Dask cluster, with the same results."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -41,7 +42,10 @@ class Task(Generic[T]):
         for name in ("scipy.linalg", *self.libraries):  # only what is loaded can be limited
             import_module(name)
         with _thread_pools("sklearn" in sys.modules).limit(limits=1):
-            return self.work()
+            result = self.work()
+        # lmfit leaves the rows in reference cycles, and the collector counts objects, not bytes.
+        gc.collect(generation=1)
+        return result
 
 
 Numbered = tuple[int, Task[Any]]  # a task with its position
