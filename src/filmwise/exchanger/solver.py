@@ -14,6 +14,7 @@ from typing import Protocol
 import numpy as np
 
 from filmwise.coolant.liquids import Properties
+from filmwise.coolant.log_mean import log_mean
 from filmwise.data.dataset import Dataset
 
 VAPOUR, TWO_PHASE, LIQUID = range(3)
@@ -318,13 +319,6 @@ def at_edges(
     edges = cells + at_end
     nodes = _nodes(profile.position, profile.p, profile.z, profile.difference)[:, rows, edges]
     return *_between(tube, cases[rows], nodes, nodes, zones[cells]), (rows, edges)
-
-
-def log_mean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Calculate the logarithmic mean of positive numbers."""
-    gap = (a - b) / b
-    with np.errstate(invalid="ignore"):
-        return np.where(gap == 0, b, b * gap / np.log1p(gap))
 
 
 def _rough(zones: np.ndarray, nodes: np.ndarray, length: np.ndarray) -> np.ndarray:

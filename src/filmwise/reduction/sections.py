@@ -10,6 +10,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from filmwise.coolant.log_mean import log_mean
 from filmwise.errors import FilmwiseError
 from filmwise.reduction.description import Rig
 from filmwise.reduction.readings import Array
@@ -148,9 +149,7 @@ def end_differences(v: Values, T_in: Array, T_out: Array) -> tuple[Array, Array]
 
 def overall_difference(v: Values, T_in: Array, T_out: Array) -> Array:
     """Calculate the logarithmic mean temperature difference. It is NaN across a cross."""
-    first, second = end_differences(v, T_in, T_out)
-    excess = first / second - 1
-    return second * np.where(np.abs(excess) < 1e-9, 1.0, excess / np.log1p(excess))
+    return log_mean(*end_differences(v, T_in, T_out))
 
 
 def thick_wall(v: Values) -> tuple[Array, Array, list[tuple[Array, Array]]]:
