@@ -5,7 +5,7 @@ Messages name an option as the command line does. A Python caller is told of its
 
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -63,6 +63,20 @@ def for_caller(message: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun: "1 row", "1,200 rows"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    """Join items as a sentence does, with semicolons if they have commas of their own.
+
+    Those beyond `most` are counted, unless there is just one.
+    """
+    if most is not None and len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    if len(items) < 3:
+        return " and ".join(items)
+    if any(", " in item for item in items):
+        return f"{'; '.join(items[:-1])}; and {items[-1]}"
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def _as_keyword(match: re.Match[str]) -> str:

@@ -136,6 +136,10 @@ def test_the_command(run, tmp_path):
     along, whole = (pd.read_csv(tmp_path / "design" / f"{n}.csv") for n in ("profile", "cases"))
     assert along[["z", "Q"]].iloc[-1].tolist() == approx(whole[["L", "Q"]].iloc[0].tolist())
 
+    (tmp_path / "pinched.csv").write_text("m_coolant [kg/s]\n0.01\n0.005\n")
+    run(*command, "pinched.csv", "--out", "design")
+    assert not (tmp_path / "design" / "profile.png").exists()  # it showed the earlier design
+
     (tmp_path / "cases.csv").write_text("m_coolant [kg/s]\n0.1\n0.01\n")
     assert "Case 3: There is a pinch" in run(*command, "cases.csv").out
     assert "pinch" in run(*command, "--set", "m_coolant=0.01", code=2).err

@@ -11,6 +11,7 @@ import numpy as np
 
 from filmwise.api import tell
 from filmwise.api.applying import finished_model
+from filmwise.api.manifest import is_folder, write_result, write_results
 from filmwise.api.notes import columns_used, prediction_notes, unused_settings
 from filmwise.api.output import TABLE_SUFFIXES, table_file
 from filmwise.api.settings import Settings
@@ -27,7 +28,7 @@ from filmwise.exchanger.case import Method, completed, given
 from filmwise.exchanger.reading import OWN, case_numbers, faults_of, read_cases
 from filmwise.exchanger.results import UNITS
 from filmwise.exchanger.sweep import Sweep, sweep
-from filmwise.files import PathLike, refuse_overwriting, write_atomically
+from filmwise.files import PathLike
 from filmwise.graph import constants
 from filmwise.learners.names import Choice, resolved
 from filmwise.model import prediction, wording
@@ -174,9 +175,7 @@ def run(settings: Settings) -> Design:
     results, profile = _results(cases, numbers, found), _profile(numbers, found)
     design = Design(method, cases, results, inputs, profile)
     if settings.out:
-        for path, content in _files(design, settings.out, settings.profile).items():
-            refuse_overwriting(path, settings.files)
-            write_atomically(path, content)
+        _save(design, settings.out, settings)
     return design
 
 
@@ -323,27 +322,28 @@ def _profile(numbers: np.ndarray, found: Sweep) -> pd.DataFrame:
     return table
 
 
-def _files(design: Design, out: Path, wants_profile: bool) -> dict[Path, str | bytes]:
-    """Make a table or a figure, as the name says, or a folder with all."""
+def _save(design: Design, out: Path, settings: Settings) -> None:
+    """Write a table or a figure, as the name says, or a folder with all."""
     suffix = out.suffix.lower()
     if suffix not in TABLE_SUFFIXES and len(design.profile):
         from filmwise.report.figures.along_tube import MOST_CASES
 
         if design.profile["case"].nunique() > MOST_CASES:
             tell([f"The figure has the first {MOST_CASES} cases. Choose others with --where."])
-    if suffix in FIGURE_SUFFIXES:
-        return {out: _figure(design, suffix[1:])}
-    if suffix in TABLE_SUFFIXES or (suffix[1:].isalpha() and not out.is_dir()):
-        if suffix not in TABLE_SUFFIXES:
-            known = ", ".join((*TABLE_SUFFIXES, *FIGURE_SUFFIXES))
-            raise FilmwiseError(f"Nothing can be saved as {suffix}. Use {known}, or a folder.")
-        return {out: table_file(design.profile if wants_profile else design.table(), out)}
-
-    tables = {out / "cases.csv": design.table(), out / "profile.csv": design.profile}
-    files = {path: table_file(table, path) for path, table in tables.items()}
-    if len(design.profile):
-        files |= {out / f"profile.{kind}": _figure(design, kind) for kind in ("png", "pdf")}
-    return files
+    if is_folder(out):
+        tables = {"cases.csv": design.table(), "profile.csv": design.profile}
+        files = {name: table_file(table, out / name) for name, table in tables.items()}
+        if len(design.profile):
+            files |= {f"profile.{kind}": _figure(design, kind) for kind in ("png", "pdf")}
+        write_results(out, files, settings.files, "condenser")
+    elif suffix in FIGURE_SUFFIXES:
+        write_result(out, _figure(design, suffix[1:]), settings.files)
+    elif suffix in TABLE_SUFFIXES:
+        table = design.profile if settings.profile else design.table()
+        write_result(out, table_file(table, out), settings.files)
+    else:
+        known = ", ".join((*TABLE_SUFFIXES, *FIGURE_SUFFIXES))
+        raise FilmwiseError(f"Nothing can be saved as {suffix}. Use {known}, or a folder.")
 
 
 def _figure(design: Design, format: str) -> bytes:

@@ -1,4 +1,4 @@
-"""Writing a folder of results, so that nothing of an earlier run is left among them."""
+"""Writing results to a file, or to a folder in which nothing of an earlier run is then left."""
 
 import hashlib
 import json
@@ -8,10 +8,22 @@ from contextlib import suppress
 from pathlib import Path
 
 from filmwise.errors import FilmwiseError
-from filmwise.files import PathLike, is_among, refuse_overwriting, write_atomically
+from filmwise.files import PathLike, is_among, refuse_overwriting, user_path, write_atomically
 from filmwise.notes import tell
 
 MANIFEST = ".filmwise.json"  # for each command, the name and the hash of each file that it wrote
+
+
+def is_folder(out: PathLike) -> bool:
+    """Tell whether --out names a folder. The ending of `run_1.5` is no type of file."""
+    is_typed = Path(out).suffix[1:].isalpha() and not str(out).endswith(("/", os.sep))
+    return user_path(out).is_dir() or not is_typed
+
+
+def write_result(path: Path, content: str | bytes, inputs: Sequence[PathLike]) -> None:
+    """Write one file, unless it is among the `inputs`."""
+    refuse_overwriting(path, inputs)
+    write_atomically(path, content)
 
 
 def check_folder(folder: Path) -> None:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from filmwise.api import tell
+from filmwise.api.manifest import is_folder, write_result, write_results
 from filmwise.api.output import table_file
 from filmwise.api.signatures import public
 from filmwise.coolant.calibration import load_calibration
 from filmwise.data import Source
 from filmwise.errors import FilmwiseError
-from filmwise.files import PathLike, refuse_overwriting, user_path, write_atomically
+from filmwise.files import PathLike, user_path, write_atomically
 from filmwise.reduction.budget import budget_table
 from filmwise.reduction.description import Rig, as_list, describe, load_description
 from filmwise.reduction.log import open_logs
@@ -84,12 +85,11 @@ class Reduction:
         """Write the points to a .csv or .xlsx file, or everything to a folder."""
         path = user_path(out)
         if not is_folder(out):
-            write_files({path: table_file(self.points, path)}, self._inputs)
+            write_result(path, table_file(self.points, path), self._inputs)
             return
         from filmwise.report.reduction import reduction_files
 
-        files = reduction_files(self._reduced)
-        write_files({path / name: content for name, content in files.items()}, self._inputs)
+        write_results(path, reduction_files(self._reduced), self._inputs, "reduce")
 
 
 @public
@@ -217,17 +217,5 @@ def write_template(logs: Logs, sheet: Sheets | None, out: PathLike | None) -> Pa
     return path
 
 
-def is_folder(out: PathLike) -> bool:
-    return user_path(out).is_dir() or not Path(out).suffix or str(out).endswith(("/", os.sep))
-
-
 def input_files(*given: object) -> list[PathLike]:
     return [item for item in given if isinstance(item, str | os.PathLike)]
-
-
-def write_files(files: Mapping[Path, str | bytes], inputs: Iterable[PathLike]) -> None:
-    """Write all the files, unless one of them is an input or is locked."""
-    for path in files:
-        refuse_overwriting(path, inputs)
-    for path, content in files.items():
-        write_atomically(path, content)

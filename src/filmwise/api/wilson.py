@@ -8,16 +8,15 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from filmwise.api import tell
+from filmwise.api.manifest import is_folder, write_result, write_results
 from filmwise.api.output import table_file
 from filmwise.api.reducing import (
     Description,
     Logs,
     Sheets,
     input_files,
-    is_folder,
     read_rig,
     require_description,
-    write_files,
 )
 from filmwise.api.signatures import public
 from filmwise.files import PathLike, user_path
@@ -77,7 +76,6 @@ class WilsonFit:
     def save(self, out: PathLike) -> None:
         """Write the correlation (.json), the plot (.png), the runs (.csv), or all to a folder."""
         path, plot = user_path(out), self._plot
-        files: dict[Any, str | bytes]
         if is_folder(out):
             from filmwise.report.figures.reduction import figure_files
             from filmwise.report.figures.wilson import wilson_figure
@@ -86,16 +84,15 @@ class WilsonFit:
             named["runs.csv"] = table_file(self.runs, path / "runs.csv")
             if plot.form.dimensionless:
                 named["coolant.json"] = plot.calibration().to_json()
-            files = {path / name: content for name, content in named.items()}
+            write_results(path, named, self._inputs, "wilson")
         elif path.suffix.lower() in _FIGURES:
             from filmwise.report.figures.style import saved
 
-            files = {path: saved(self.figure(), path.suffix.lower()[1:])}
+            write_result(path, saved(self.figure(), path.suffix.lower()[1:]), self._inputs)
         elif path.suffix.lower() == ".json":
-            files = {path: plot.calibration().to_json()}
+            write_result(path, plot.calibration().to_json(), self._inputs)
         else:
-            files = {path: table_file(self.runs, path)}
-        write_files(files, self._inputs)
+            write_result(path, table_file(self.runs, path), self._inputs)
 
 
 @public

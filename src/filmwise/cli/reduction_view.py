@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from filmwise.api.reducing import Reduction, is_folder
+from filmwise.api.manifest import is_folder
+from filmwise.api.reducing import Reduction
 from filmwise.cli import console
 from filmwise.reduction.coolant_side import TAKEN_AS_EXACT
 from filmwise.reduction.results import Reduced

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from filmwise.api.manifest import is_folder
 from filmwise.api.output import json_text
-from filmwise.api.reducing import is_folder
 from filmwise.api.wilson import WilsonFit
 from filmwise.cli import console
-from filmwise.reduction.findings import listed
+from filmwise.notes import listed
 from filmwise.reduction.resistances import Tube
 
 _INSIDE = {

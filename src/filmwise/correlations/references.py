@@ -9,7 +9,10 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Reference:
-    """Only the fields that are known. `seen`: the citation itself was checked."""
+    """Only the fields that are known.
+
+    `seen` means that they were checked against a published listing, not that the paper was read.
+    """
 
     authors: str  # surnames, joined by " and "
     year: int | None
