@@ -3,6 +3,7 @@
 The true state is chosen first, and the readings are worked out from it. Nothing here is measured.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -182,11 +183,16 @@ def logged(
     return log
 
 
-def water_runs(rng: np.random.Generator, noise: float = 1.0) -> pd.DataFrame:
-    """Make 12 runs with warm water in the tube, where Nu = 0.024 Re^0.8 Pr^0.4."""
+def water_runs(
+    rng: np.random.Generator,
+    noise: float = 1.0,
+    tube_flows: Sequence[float] = (0.08, 0.14, 0.22),
+    coolant_flows: Sequence[float] = (0.04, 0.06, 0.09, 0.13),
+) -> pd.DataFrame:
+    """Make a run for each pair of flows. The tube has warm water, and Nu = 0.024 Re^0.8 Pr^0.4."""
     R_wall, rows = np.log(D_OUTER / D) / (2 * np.pi * K_WALL * L), []
-    for m_dot in (0.08, 0.14, 0.22):
-        for m_coolant in (0.04, 0.06, 0.09, 0.13):
+    for m_dot in tube_flows:
+        for m_coolant in coolant_flows:
             T_in, T_cold = 323.15, 293.15
             T_out, T_warm = T_in, T_cold
             for _ in range(8):

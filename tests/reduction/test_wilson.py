@@ -159,3 +159,25 @@ def test_a_doubt_about_the_runs_is_saved_with_the_correlation(exact_runs, water_
     runs = exact_runs.assign(m_dot=1.15 * exact_runs["m_dot"])  # so the two duties differ
     filmwise.wilson(simulated.with_units(runs), water_rig, out=tmp_path / "coolant.json")
     assert "duties differ" in " ".join(load_calibration(tmp_path / "coolant.json").notes)
+
+
+@pytest.mark.parametrize(
+    ("flow", "side"), [("coolant_flows", "of the coolant"), ("tube_flows", "in the tube")]
+)
+def test_a_laminar_run_is_a_warning(exact_runs, water_rig, flow, side):
+    def warnings(runs):
+        return " ".join(filmwise.wilson(simulated.with_units(runs), water_rig).warnings)
+
+    assert "laminar" not in warnings(exact_runs)
+    slow = simulated.water_runs(np.random.default_rng(0), noise=0, **{flow: (0.006, 0.08, 0.13)})
+    assert f"The flow {side} is laminar" in warnings(slow)
+
+
+def test_a_folder_keeps_no_correlation_of_an_earlier_fit(exact_runs, water_rig, tmp_path):
+    runs, folder = simulated.with_units(exact_runs), tmp_path / "plot_1.5"
+    filmwise.wilson(runs, water_rig, out=folder)
+    assert (folder / "coolant.json").exists()
+    del water_rig["set"]["d_shell"]  # without it there is no correlation to save
+    filmwise.wilson(runs, water_rig, out=folder)
+    assert (folder / "runs.csv").exists()
+    assert not (folder / "coolant.json").exists()

@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from filmwise.coolant.calibration import Calibration
+from filmwise.coolant.convection import RE_LAMINAR
 from filmwise.data import Source
 from filmwise.errors import FilmwiseError
+from filmwise.notes import listed
 from filmwise.reduction import checks
 from filmwise.reduction.campaign import Campaign
 from filmwise.reduction.description import Rig, as_list, refuse_unknown
-from filmwise.reduction.findings import Finding, finding, listed, merged
+from filmwise.reduction.findings import Finding, finding, merged
 from filmwise.reduction.readings import Array
 from filmwise.reduction.resistances import PRANDTL_EXPONENT, Form, Tube, knows_wall, terms
 from filmwise.reduction.sections import Results
@@ -109,6 +111,7 @@ def wilson_plot(sources: Sequence[Source], rig: Rig) -> WilsonPlot:
         plot = WilsonPlot(
             campaign, form, weights, values, run_of, fit, findings, campaign.exact(used)
         )
+        plot.warnings += _laminar_runs(form, runs)
         plot.warnings += _doubts(plot, free)
         plot.warnings += _other_films(plot, scale, exponents, free)
     return plot
@@ -231,6 +234,22 @@ def _fitted(
                 "The tube's side hardly varies, so its resistance includes that of the wall."
             )
     return separate(runs, exponents, free, shared)
+
+
+def _laminar_runs(form: Form, runs: Runs) -> Iterator[str]:
+    """Warn of laminar flow, which does not follow the power of Re that turbulent flow does."""
+    if not form.dimensionless:  # then the flows are no Reynolds numbers
+        return
+    sides = {"of the coolant": runs.terms["coolant_flow"]}
+    if form.tube is Tube.LIQUID:
+        sides["in the tube"] = runs.terms["tube_flow"]
+    for side, Re in sides.items():
+        if laminar := int(np.count_nonzero(Re < RE_LAMINAR)):
+            yield (
+                f"The flow {side} is laminar (Re < {RE_LAMINAR:,.0f}) in {laminar} of {len(Re)} "
+                "runs. The fit takes one power of Re for all runs, as in turbulent flow, so its "
+                "constants may be wrong. Use higher flows if you can."
+            )
 
 
 def _doubts(plot: WilsonPlot, free: Sequence[str]) -> list[str]:
