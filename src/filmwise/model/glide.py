@@ -8,6 +8,7 @@ from filmwise.correlations import CATALOGUE
 from filmwise.correlations.glide import CORRECTED, LEAST_GLIDE
 from filmwise.data.dataset import Dataset
 from filmwise.model.model import Model
+from filmwise.notes import listed
 from filmwise.saturation import find_fluid
 
 MOST_NAMED = 4
@@ -61,7 +62,8 @@ def glide_notes(models: Sequence[Model], data: Dataset | str | None) -> list[str
         return []
 
     verb = "ignores" if len(ignoring) == 1 else "ignore"
-    warning = f"{_listed([m.name for m in ignoring])} {verb} the temperature glide of {blends}."
+    names = listed([m.name for m in ignoring], MOST_NAMED)
+    warning = f"{names} {verb} the temperature glide of {blends}."
     return [" ".join(filter(None, [warning, consequence, _remedy(ignoring)]))]
 
 
@@ -90,7 +92,7 @@ def _describe_blends(data: Dataset) -> str:
     glide, T_sat = data["glide"][row], data.numbers("T_sat")[row]
     size = f"{glide:.1f} K" if np.isnan(T_sat) else f"{glide:.1f} K at {T_sat - 273.15:.0f} °C"
     if len(names) > 1:
-        return f"{_listed(names)}, which reaches {size}"
+        return f"{listed(names, MOST_NAMED)}, which reaches {size}"
     return f"{names[0]}, which is {size}"
 
 
@@ -111,16 +113,11 @@ def _remedy(models: Sequence[Model]) -> str:
         examples = " or ".join([*alike[:1], "consensus"])
         return f"Use a model that is corrected for glide, such as {examples}."
     if len(models) == 1 and models[0].built_on != (models[0].name,) and models[0].kind != "refit":
-        return f"Build it on {_listed(forms)} instead."
-    return f"The corrected {'form is' if len(forms) == 1 else 'forms are'} {_listed(forms)}."
+        return f"Build it on {listed(forms, MOST_NAMED)} instead."
+    subject = "form is" if len(forms) == 1 else "forms are"
+    return f"The corrected {subject} {listed(forms, MOST_NAMED)}."
 
 
 def _corrected_forms(model: Model) -> list[str]:
     prefix = "refit:" if model.kind == "refit" else ""
     return [prefix + CORRECTED[name] for name in _pure(model) if name in CORRECTED]
-
-
-def _listed(names: Sequence[str]) -> str:
-    if len(names) > MOST_NAMED + 1:
-        names = [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED} more"]
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

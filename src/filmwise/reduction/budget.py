@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from filmwise.notes import listed
 from filmwise.reduction.campaign import Campaign
-from filmwise.reduction.findings import listed
 from filmwise.reduction.propagation import COVERAGE_FACTOR
 from filmwise.reduction.readings import Array
 from filmwise.reduction.results import PERIMETER_MEAN, REPORTED, Reduced

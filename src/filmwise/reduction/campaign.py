@@ -10,10 +10,11 @@ from filmwise.coolant.calibration import Calibration
 from filmwise.coolant.liquids import DEFAULT_PRESSURE
 from filmwise.data import Source
 from filmwise.errors import FilmwiseError, suggestion
+from filmwise.notes import listed
 from filmwise.quantities import Quantity
 from filmwise.reduction.accuracy import Accuracy, parse_accuracy
 from filmwise.reduction.description import CARRIED, Rig, as_list
-from filmwise.reduction.findings import Finding, listed
+from filmwise.reduction.findings import Finding
 from filmwise.reduction.log import Log, adopt_headers, open_logs, read_log
 from filmwise.reduction.propagation import (
     Inputs,

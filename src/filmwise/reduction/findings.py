@@ -38,8 +38,3 @@ def merged(findings: Sequence[Finding]) -> list[Finding]:
         Finding(label, text, tuple(sorted(numbers)), excludes)
         for (label, text, excludes), numbers in points.items()
     ]
-
-
-def listed(names: Sequence[str]) -> str:
-    """Join names as in "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import Any
 
-from filmwise.reduction.findings import listed
+from filmwise.notes import listed
 from filmwise.reduction.sections import Section
 from filmwise.reduction.windows import Averaging
 

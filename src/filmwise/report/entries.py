@@ -10,7 +10,8 @@ from filmwise.learners.names import REFIT
 from filmwise.learners.registry import registered
 from filmwise.model.model import Model
 from filmwise.model.wording import describe_comparisons
-from filmwise.report.wording import ASSUMPTION, holding_out, listed, mark_note, rows_used
+from filmwise.notes import listed
+from filmwise.report.wording import ASSUMPTION, holding_out, mark_note, rows_used
 from filmwise.selection.results import MARKS, SIGNS, Ranking, Result
 
 EQUATION = "Fitted equation"

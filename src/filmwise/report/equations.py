@@ -13,9 +13,10 @@ from filmwise.graph import Expr, named, node, number, rewrite, variable, variabl
 from filmwise.graph.tables import Ensemble, Nearest
 from filmwise.model.model import Model
 from filmwise.model.wording import describe_alternatives
+from filmwise.notes import listed
 from filmwise.quantities import QUANTITIES
 from filmwise.report.entries import label
-from filmwise.report.wording import capitalised, listed, typeset_units
+from filmwise.report.wording import capitalised, typeset_units
 from filmwise.state import GROUPS, g
 
 NO_EQUATION = "{} has no equation to print: its form is learned from the data."

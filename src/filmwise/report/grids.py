@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from filmwise.data.dataset import SET_POINT
 from filmwise.model.metrics import Scores
+from filmwise.notes import listed
 from filmwise.report.series import by_value, without_units
-from filmwise.report.wording import column_name, listed
+from filmwise.report.wording import column_name
 from filmwise.selection.results import Ranking
 
 MOST_CLASSES = 60

@@ -14,6 +14,7 @@ from filmwise.data.groups.folds import ROWS, labelled
 from filmwise.graph import walk
 from filmwise.model.evaluation import tube_means
 from filmwise.model.wording import describe_errors, describe_intervals, plural, singular
+from filmwise.notes import listed
 from filmwise.quantities import QUANTITIES
 from filmwise.reduction.methods import methods_paragraph
 from filmwise.report import method_references as literature
@@ -29,7 +30,7 @@ from filmwise.report.entries import (
 )
 from filmwise.report.prose import Cited, Paragraph, Sentence, with_citations
 from filmwise.report.scope import measured_ranges, points_and_fluids
-from filmwise.report.wording import counted, listed, percent
+from filmwise.report.wording import counted, percent
 from filmwise.saturation import PROPERTIES
 from filmwise.selection.recommendation import NEAR
 from filmwise.selection.results import MARKS, SIGNS, Ranking

@@ -13,6 +13,7 @@ from filmwise.correlations import CATALOGUE
 from filmwise.correlations.catalogue import VERIFICATION
 from filmwise.model import wording as model_wording
 from filmwise.model.digits import interval_digits
+from filmwise.notes import listed
 from filmwise.report import bibliography, grids, wording
 from filmwise.report.entries import (
     best_published,
@@ -53,6 +54,7 @@ def page(ranking: Ranking, splits: Sequence[Grid], points: Points, fingerprint: 
         share=wording.share,
         span=wording.span,
         counted=wording.counted,
+        listed=listed,
         shade=grids.shade,
         number=_number,
         printed_digits=printed_digits,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from filmwise.data import csv_text
+from filmwise.notes import listed
 from filmwise.reduction.budget import SCATTER, advise, budget_lines, budget_table, shares
-from filmwise.reduction.findings import listed
 from filmwise.reduction.propagation import COVERAGE_FACTOR
 from filmwise.reduction.readings import Array
 from filmwise.reduction.results import REPORTED, Reduced, methods_text, points_table, windows_table

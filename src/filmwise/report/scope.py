@@ -5,11 +5,12 @@ import numpy as np
 from filmwise.correlations import CATALOGUE
 from filmwise.data.dataset import Dataset
 from filmwise.model.evaluation import tube_means
+from filmwise.notes import listed
 from filmwise.report.axes import axis, shown
 from filmwise.report.entries import Entry
 from filmwise.report.equations import as_latex
 from filmwise.report.prose import latex_sentence
-from filmwise.report.wording import counted, listed
+from filmwise.report.wording import counted
 from filmwise.selection.results import Ranking
 
 MOST_FLUIDS = 6  # of more, the ranges are given for all together

@@ -68,15 +68,6 @@ def shortened(text: str, length: int) -> str:
     return f"{text[: length - tail - 1]}…{text[-tail:]}"
 
 
-def listed(items: Sequence[str]) -> str:
-    """Join items as a sentence does, with semicolons if they have commas of their own."""
-    if len(items) < 3:
-        return " and ".join(items)
-    if any(", " in item for item in items):
-        return f"{'; '.join(items[:-1])}; and {items[-1]}"
-    return f"{', '.join(items[:-1])} and {items[-1]}"
-
-
 def capitalised(text: str) -> str:
     """Capitalise a text, unless it begins with a symbol, whose case has a meaning."""
     return text[0].upper() + text[1:] if re.match(r"[a-z]{3}[a-z ]", text) else text

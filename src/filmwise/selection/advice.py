@@ -23,12 +23,14 @@ from filmwise.model.metrics import deviations
 from filmwise.model.model import Model
 from filmwise.model.prediction import state_notes
 from filmwise.model.wording import left_out_of_fit, plural, singular
+from filmwise.notes import listed
 from filmwise.selection.results import FEW_GROUPS, Ranking, Result
 
 FAR = 2.0
 STRAY = 3.0  # times the deviation of the next worst group
 ALMOST_CONSTANT = 1 / 3  # of the spread of h
 NOTICEABLE = 0.5  # points of mean deviation
+MOST_NAMED = 8
 HOPELESS = 150.0  # per cent
 SURPRISING = 1.5  # times the recommended model's deviation
 
@@ -254,22 +256,17 @@ def _found_groups(data: Dataset) -> str:
     """List the set points or levels that were found and are held out."""
     labels = labelled(data, data.grouped_by)[0]
     if data.grouped_by != SET_POINT:
-        return f"{data.grouped_by} is held out in {len(labels)} groups: {_listed(labels)}."
+        groups = listed(list(labels), MOST_NAMED)
+        return f"{data.grouped_by} is held out in {len(labels)} groups: {groups}."
     levels: dict[tuple[str, str], set[float]] = {}
     for label in labels:
         for setting in settings_of(label):
             levels.setdefault((setting.name, setting.unit), set()).add(setting.value)
     conditions = "; ".join(
-        f"{name} = {_listed([f'{value:g}' for value in sorted(values)])} {unit}".rstrip()
+        f"{name} = {listed([f'{value:g}' for value in sorted(values)], MOST_NAMED)} {unit}".rstrip()
         for (name, unit), values in levels.items()
     )
     return f"{len(labels)} set points were found, and are held out: {conditions}."
-
-
-def _listed(items: Sequence[str] | np.ndarray, most: int = 8) -> str:
-    """Join the first few items, and count the rest."""
-    shown = ", ".join(items[:most])
-    return f"{shown} and {len(items) - most} more" if len(items) > most else shown
 
 
 def _optimistic(results: list[Result]) -> str:
@@ -296,7 +293,7 @@ def _assumed_dT(data: Dataset, dependent: list[Result]) -> str:
     text = f"dT = {ASSUMED_DT:g} K is assumed for {lacking:,} of the points, which lack dT and q."
     if not moving:
         return f"{text} A dT from 1 K to 10 K would change the mean deviation very little."
-    return f"{text} A dT from 1 K to 10 K would move {_listed(moving, 6)}."
+    return f"{text} A dT from 1 K to 10 K would move {listed(moving, 6)}."
 
 
 def held_out_words(column: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from filmwise.notes import listed
 from filmwise.report import wording
 from filmwise.report.axes import Scale, deviation_scale, parity_scale, scale
 from filmwise.report.entries import Entry, basis, leaders
@@ -112,7 +113,7 @@ def residuals(ranking: Ranking, entry: Entry, points: Points) -> Sheet:
     """Plot one model's deviations against each condition."""
     deviation = entry.result.deviation[points.rows]
     y_scale, count = deviation_scale(deviation[points.sample]), len(points.conditions)
-    against = wording.listed([condition.words for condition, _ in points.conditions])
+    against = listed([condition.words for condition, _ in points.conditions])
     caption = [
         f"Deviation of {entry.marked} from the measurements (predicted / measured − 1) against "
         f"{against}. Dashed lines are ±20 %, and dotted lines are ±30 %.",
