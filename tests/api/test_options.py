@@ -102,6 +102,29 @@ def test_a_file_that_was_edited_or_is_an_input_or_lies_elsewhere_stays(tmp_path,
     assert {path.name for path in folder.iterdir()} == {"edited", "input", "new", MANIFEST}
     assert (tmp_path / "outside").exists()
     assert "were kept: edited." in caplog.text
+    write_results(folder, {"new": "a"}, [], "rank")
+    assert caplog.text.count("were kept: edited.") == 2
+
+
+def test_what_the_user_wrote_is_copied_before_it_is_replaced(tmp_path, caplog):
+    (tmp_path / "cases.csv").write_text("the user's")
+    (tmp_path / "same.csv").write_text("first")
+    write_results(tmp_path, dict.fromkeys(["cases.csv", "same.csv"], "first"), [], "condenser")
+    (tmp_path / "cases.csv").write_text("edited")
+    write_results(tmp_path, dict.fromkeys(["cases.csv", "same.csv"], "second"), [], "condenser")
+    assert {path.name: path.read_text() for path in tmp_path.glob("*.csv")} == {
+        "cases.csv": "second",
+        "cases.earlier1.csv": "the user's",
+        "cases.earlier2.csv": "edited",
+        "same.csv": "second",
+    }
+    assert "It is kept as cases.earlier2.csv." in caplog.text
+
+
+def test_the_folder_of_an_earlier_release_is_overwritten_as_it_was(tmp_path):
+    (tmp_path / "ranking.csv").write_text("old")
+    write_results(tmp_path, {"ranking.csv": "new"}, [], "rank", ["figures/*"])
+    assert {path.name for path in tmp_path.iterdir()} == {"ranking.csv", MANIFEST}
 
 
 def test_old_figures_that_no_manifest_lists_are_named(tmp_path, caplog, no_figures):
