@@ -7,7 +7,7 @@ from filmwise.api import tell
 from filmwise.api.checking import complete_table, findings
 from filmwise.cli.console import digits, print_frame, print_json, print_table, say, say_each
 from filmwise.data import Dataset
-from filmwise.notes import counted
+from filmwise.notes import counted, listed
 from filmwise.selection.advice import FAR
 
 MOST_LISTED = 20
@@ -31,7 +31,7 @@ def show(data: Dataset, format: str | None) -> None:
         _listed("Lines outside the table from which nothing is read", found["unused_text"])
     say("\nRanges")
     print_table(["", ""], ([name, _span(s)] for name, s in found["ranges"].items()), left=2)
-    _listed("Duplicate rows", [" = ".join(rows[:5]) for rows in found["duplicates"]])
+    _listed("Duplicate rows", [f"{listed(rows, 5)} are the same" for rows in found["duplicates"]])
     far = [
         f"{point['where']}: {point['target']} is {point['times_the_median']:.3g} times the "
         "median prediction. Check the units."

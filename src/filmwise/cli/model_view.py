@@ -37,7 +37,7 @@ def _print(model: Model, details: Details) -> None:
         print_front(model)
     if "members" in details:
         say(f"\nBuilt on {', '.join(details['members'])}.")
-    if "network" in details:
+    if "network" in details and details["network"].get("trust") != 0:  # else it has no effect
         network = details["network"]
         layers = " x ".join(map(str, network["hidden"]))
         if network["members"] == 1:
