@@ -7,13 +7,16 @@ import threading
 import time
 import weakref
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
+from joblib import Parallel, delayed
 
 import filmwise
 from filmwise.api.ranking import run
 from filmwise.api.settings import Settings
-from filmwise.selection.workers import MOST_GROWTH, Task, Workers
+from filmwise.selection.processes import MOST_GROWTH
+from filmwise.selection.workers import Task, Workers
 from tests.simulated import condensation
 
 MODELS = ["refit:shah1979", "refit:akers1959", "power_law", "anchored"]
@@ -80,14 +83,47 @@ def test_other_processes_take_part(tmp_path):
     assert len(set(found.values()) - {os.getpid()}) == 2
 
 
-def test_batched_tasks_share_one_process_and_the_others_show_the_progress(tmp_path):
-    batch = [Task("", partial(pid_once_another_process_has_one, tmp_path), 50, batched=True)] * 3
+def test_quick_tasks_share_one_process_and_the_others_show_the_progress(tmp_path):
+    batch = [
+        Task("", partial(pid_once_another_process_has_one, tmp_path), 50, shares_a_worker=True)
+    ] * 3
     others = [Task("", partial(pid_once_another_process_has_one, tmp_path))] * 2
     shares = []
     workers = Workers(jobs=2, progress=lambda label, done: shares.append(done))
     pids = dict(workers.run([*batch, *others]))
     assert pids[0] == pids[1] == pids[2] != os.getpid()
-    assert set(shares) - {0} == {0.5, 1}
+    assert 0.5 in shares
+
+
+def test_progress_names_what_is_unfinished():
+    said = []
+    tasks = [Task(name, int, effort) for name, effort in [("gp", 1), ("ann", 2), ("gp", 1)]]
+    list(Workers(jobs=1, progress=lambda *report: said.append(report)).run(tasks))
+    assert said == [("fitting ann and gp", 0), ("fitting gp", 0.5), ("fitting gp", 0.75)]
+
+
+def test_the_callers_own_joblib_work_goes_on_meanwhile(tmp_path):
+    def once_released(number):
+        while number and not (tmp_path / "released").exists():
+            time.sleep(0.02)
+        return number
+
+    theirs = Parallel(2, return_as="generator")(delayed(once_released)(n) for n in range(8))
+    assert next(theirs) == 0
+    assert dict(Workers(jobs=2).run([Task("", int)] * 2)) == {0: 0, 1: 0}
+    (tmp_path / "released").touch()
+    assert list(theirs) == list(range(1, 8))
+
+
+def test_a_task_that_raises_leaves_the_next_call_unharmed():
+    with pytest.raises(ZeroDivisionError):
+        list(Workers(jobs=2).run([Task("", lambda: 1 / 0), Task("", partial(time.sleep, 100))]))
+    assert os.getpid() not in dict(Workers(jobs=2).run([Task("", os.getpid)] * 2)).values()
+
+
+def test_a_daemon_starts_no_process(monkeypatch):
+    monkeypatch.setattr("multiprocessing.current_process", lambda: SimpleNamespace(daemon=True))
+    assert set(dict(Workers(jobs=2).run([Task("", os.getpid)] * 2)).values()) == {os.getpid()}
 
 
 def test_a_task_leaves_no_reference_cycle_behind():
@@ -106,8 +142,8 @@ def test_a_task_leaves_no_reference_cycle_behind():
         gc.enable()
 
 
-def test_a_batch_alone_starts_no_process():
-    tasks = [Task("", os.getpid, batched=True)] * 2
+def test_quick_tasks_alone_start_no_process():
+    tasks = [Task("", os.getpid, shares_a_worker=True)] * 2
     assert set(dict(Workers(jobs=2).run(tasks)).values()) == {os.getpid()}
 
 

@@ -106,12 +106,13 @@ def progress() -> Iterator[Callable[[str, float], None]]:
     """One changing line on a terminal; elsewhere a line every few seconds."""
     live = sys.stderr.isatty()
     start = last = time.monotonic()
-    first = reached = math.inf
+    first = reached = 0.0
 
     def update(label: str, done: float) -> None:
         nonlocal start, last, first, reached
         now = time.monotonic()
-        if done < reached:  # a stage begins; the time until now went on imports, not on its pace
+        # A stage's pace is taken from its first result on, since the time before goes on imports.
+        if reached == 0 or done < reached:
             start, first = now, done
         reached = done
         line = f"{_how_far(done, done - first, now - start)}{_printable(label)}"[: width() - 1]

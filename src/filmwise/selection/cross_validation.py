@@ -81,7 +81,8 @@ class Fold:
 
     split: Split
     predicted: np.ndarray
-    familiar: np.ndarray | None = None  # in its training range, and of a group that it has seen
+    # In its training range, and of a group that it has seen. Only an interval needs this.
+    familiar: np.ndarray | None = None
     at_other_dT: np.ndarray | None = None  # (OTHER_DT, rows)
     extrapolation: np.ndarray | None = None  # the factor that widens each row's interval
     half_width: float = math.nan  # for a new group, calibrated on the training set alone
@@ -121,8 +122,8 @@ def tasks(
         most = max(1, min(together, ROWS_IN_A_TASK // len(data)))
         for part in np.array_split(np.arange(len(own)), math.ceil(len(own) / most)):
             work = partial(run_splits, learner, data, [own[index] for index in part], level)
-            batched = "torch" in learner.libraries and len(data) <= FEW_ROWS
-            yield Task(learner.name, work, learner.effort * len(part), learner.libraries, batched)
+            quick = "torch" in learner.libraries and len(data) <= FEW_ROWS
+            yield Task(learner.name, work, learner.effort * len(part), learner.libraries, quick)
 
 
 def run_splits(

@@ -141,7 +141,7 @@ def tuned(
     with _quiet_optuna():
         searches = [Search(network, data, network.options.seed + i) for i, data in enumerate(sets)]
         for number in range(1, trials + 1):
-            label = f"tuning {network.name}, trial {number} of {trials}"
+            label = f"{network.name}, trial {number} of {trials}"
             for search in searches:
                 search.start_trial()
 
@@ -168,7 +168,7 @@ def _run(
         )
         for search in pending
     ]
-    for position, losses in workers.run(tasks):
+    for position, losses in workers.run(tasks, "tuning"):
         journal.record(pending[position].key(share), losses)
     return [(search, journal.losses[search.key(share)]) for search in searches]
 

@@ -105,7 +105,7 @@ def _draw_batches(
     """Draw rows in proportion to their weights, as an array (steps, members, batch size)."""
     shape = (settings.steps, settings.batch_size)
     drawn = []
-    for own in weights:  # as `rng.choice` would draw them, in a fifth of its time
+    for own in weights:  # the same distribution as from `rng.choice`, in a fifth of the time
         rows = np.flatnonzero(own)
         counts = rng.multinomial(math.prod(shape), own[rows] / own.sum())
         drawn.append(rng.permutation(np.repeat(rows, counts)).reshape(shape))
