@@ -84,10 +84,8 @@ def test_other_processes_take_part(tmp_path):
 
 
 def test_quick_tasks_share_one_process_and_the_others_show_the_progress(tmp_path):
-    batch = [
-        Task("", partial(pid_once_another_process_has_one, tmp_path), 50, shares_a_worker=True)
-    ] * 3
-    others = [Task("", partial(pid_once_another_process_has_one, tmp_path))] * 2
+    work = partial(pid_once_another_process_has_one, tmp_path)
+    batch, others = [Task("", work, 50, shares_a_worker=True)] * 3, [Task("", work)] * 2
     shares = []
     workers = Workers(jobs=2, progress=lambda label, done: shares.append(done))
     pids = dict(workers.run([*batch, *others]))
