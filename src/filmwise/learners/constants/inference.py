@@ -89,7 +89,9 @@ class ErrorAnalysis:
         imprecise = self.stderr >= MAX_RELATIVE_ERROR * np.abs(self.values)
         if len(self.names) < 2 or not (imprecise & (effects > LARGE_EFFECT)).any():
             return None
-        return self.names[np.where(self.roles.leading, -1, effects).argmax()]
+        # Two collinear terms have the same effect, and rounding must not choose between them.
+        effects = np.where(self.roles.leading, -1, effects)
+        return self.names[np.isclose(effects, effects.max(), rtol=1e-6, atol=0).argmax()]
 
     def attach_to(self, model: Model) -> Model:
         """Give a model its standard errors, 95 % t-intervals and strongly correlated pairs."""
