@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from filmwise.api import tell
+from filmwise.api.manifest import write_result
 from filmwise.api.notes import columns_used, unused_settings
 from filmwise.api.output import TABLE_SUFFIXES, table_file
 from filmwise.api.predicting import finished_model, load_model
@@ -19,7 +20,7 @@ from filmwise.correlations import CATALOGUE
 from filmwise.data import Dataset, csv_text, open_tables, read
 from filmwise.data.columns.overrides import symbol
 from filmwise.errors import FilmwiseError
-from filmwise.files import PathLike, refuse_overwriting, write_atomically
+from filmwise.files import PathLike
 from filmwise.learners.names import resolved
 from filmwise.model.consensus import for_tubes
 from filmwise.model.evaluation import dT_notes
@@ -122,8 +123,7 @@ def run(settings: Settings) -> list[Comparison]:
     tell(notes)
     if settings.out:
         for path, content in _files(found, cases, settings.out, settings).items():
-            refuse_overwriting(path, settings.files)
-            write_atomically(path, content)
+            write_result(path, content, settings.files)
     return found
 
 

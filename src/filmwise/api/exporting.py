@@ -1,12 +1,13 @@
 """`export`."""
 
 from filmwise.api import tell
+from filmwise.api.manifest import write_result
 from filmwise.api.predicting import finished_model
 from filmwise.api.settings import Settings
 from filmwise.api.signatures import Conditions, Models, public
 from filmwise.api.tubes import for_one_tube
 from filmwise.errors import FilmwiseError
-from filmwise.files import PathLike, refuse_overwriting, write_atomically
+from filmwise.files import PathLike
 from filmwise.learners.external import refuse_external
 from filmwise.learners.names import Choice
 
@@ -75,6 +76,5 @@ def export(
     name = path.stem if path else None
     content = render(found, to, fluid=fluid, given=given, name=name, guard=guard)  # type: ignore[arg-type]
     if path:
-        refuse_overwriting(path, settings.files)
-        write_atomically(path, content)
+        write_result(path, content, settings.files)
     return content
