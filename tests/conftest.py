@@ -42,3 +42,18 @@ def run(monkeypatch, capsys, tmp_path):
 def no_figures(monkeypatch):
     """Drawing is slow, and has tests of its own."""
     monkeypatch.setattr("filmwise.report.ranking_files", lambda ranking: {})
+
+
+@pytest.fixture
+def stack_sizes(monkeypatch):
+    """The number of networks in each stack that has been trained."""
+    from filmwise.learners.network import ensemble
+
+    train, sizes = ensemble.train_ensemble, []
+
+    def counted(inputs, targets, *rest):
+        sizes.append(len(targets))
+        return train(inputs, targets, *rest)
+
+    monkeypatch.setattr(ensemble, "train_ensemble", counted)
+    return sizes

@@ -197,16 +197,9 @@ def test_rows_are_drawn_in_proportion_to_their_weights():
             assert shares == pytest.approx(own / own.sum(), rel=0.05)
 
 
-def test_ann_trains_the_networks_of_its_inner_folds_only_on_request(monkeypatch):
-    train, sizes = ensemble.train_ensemble, []
-
-    def counted(inputs, targets, *rest):
-        sizes.append(len(targets))
-        return train(inputs, targets, *rest)
-
-    monkeypatch.setattr(ensemble, "train_ensemble", counted)
+def test_ann_trains_the_networks_of_its_inner_folds_only_on_request(stack_sizes):
     data, network = prepared("ann", plain(np.add, 12), target="y")
     (fit,) = network.fit_each([data])
-    assert sizes == [MEMBERS]
+    assert stack_sizes == [MEMBERS]
     assert np.isfinite(fit.out_of_fold()).all()
-    assert sizes == [MEMBERS, INNER_FOLDS]
+    assert stack_sizes == [MEMBERS, INNER_FOLDS]

@@ -8,7 +8,6 @@ import pytest
 
 import filmwise
 from filmwise.data.groups.folds import INNER_FOLDS
-from filmwise.learners.network import ensemble
 from filmwise.selection import tuning
 from filmwise.selection.workers import Workers
 from tests.simulated import condensation, plain, prepared
@@ -114,17 +113,10 @@ def test_a_gain_on_one_fold_alone_does_not_replace_the_defaults(monkeypatch):
     assert best == defaults
 
 
-def test_a_trial_trains_only_the_networks_of_the_inner_folds(monkeypatch):
-    train, sizes = ensemble.train_ensemble, []
-
-    def counted(inputs, targets, *rest):
-        sizes.append(len(targets))
-        return train(inputs, targets, *rest)
-
-    monkeypatch.setattr(ensemble, "train_ensemble", counted)
+def test_a_trial_trains_only_the_networks_of_the_inner_folds(stack_sizes):
     data, network = prepared("ann", plain(np.add, 12), target="y")
     tuning.tuned(network, [data], 1, Workers(), tuning.Journal(None))
-    assert sizes == [INNER_FOLDS]
+    assert stack_sizes == [INNER_FOLDS]
 
 
 def test_the_journal_of_an_earlier_release_opens_and_is_kept(monkeypatch, tmp_path):
